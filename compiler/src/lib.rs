@@ -1,0 +1,7 @@
+//! Strait's compiler: text to one rule set, and rules to bytecode.
+//!
+//! **Internal**: any release may change this crate. Depend on `strait` instead.
+
+#![forbid(unsafe_code)]
+
+pub mod rules;
