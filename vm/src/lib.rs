@@ -3,6 +3,7 @@
 //! **Internal**: any release may change this crate. Depend on `strait` instead.
 
 pub mod budget;
+pub mod diophantine;
 pub mod symbol;
 
 pub use budget::{Budget, Stop};

@@ -1,0 +1,85 @@
+//! A deterministic limit on work, so that an analysis gives the same result on every machine.
+
+use std::cell::Cell;
+use strait_vm::{Budget, Stop};
+
+/// The most nodes in a term that is worked on modulo AC, ordered or simplified.
+pub const MAX_TERM_SIZE: usize = 2000;
+const MAX_DEPTH: usize = 4 * MAX_TERM_SIZE;
+
+/// Why a piece of work was given up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Stop(Stop),
+    /// It needed more effort, or a larger term, than is allowed.
+    TooHard,
+}
+
+impl From<Stop> for Halt {
+    fn from(stop: Stop) -> Self {
+        Self::Stop(stop)
+    }
+}
+
+/// Units of work left, each about one node visited, under a [`Budget`].
+#[derive(Debug)]
+pub struct Effort<'b> {
+    budget: &'b Budget,
+    left: Cell<usize>,
+    depth: Cell<usize>,
+}
+
+impl<'b> Effort<'b> {
+    pub fn new(budget: &'b Budget, units: usize) -> Self {
+        Self { budget, left: Cell::new(units), depth: Cell::new(0) }
+    }
+
+    pub fn budget(&self) -> &'b Budget {
+        self.budget
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.left.get() == 0
+    }
+
+    pub fn spend(&self, units: usize) -> Result<(), Halt> {
+        self.budget.check()?;
+        self.left.set(self.left.get().saturating_sub(units));
+        if self.is_spent() { Err(Halt::TooHard) } else { Ok(()) }
+    }
+
+    /// Pays for allocating and filling a term of `size` nodes.
+    pub fn build(&self, size: usize) -> Result<(), Halt> {
+        if size > MAX_TERM_SIZE { Err(Halt::TooHard) } else { self.spend(8 + size) }
+    }
+
+    /// Runs one level of a recursion, on a stack that grows as needed.
+    pub fn deeper<T>(&self, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
+        self.spend(4)?;
+        let depth = self.depth.get();
+        if depth >= MAX_DEPTH {
+            return Err(Halt::TooHard);
+        }
+        self.depth.set(depth + 1);
+        let result = stacker::maybe_grow(64 << 10, 1 << 20, work);
+        self.depth.set(depth);
+        result
+    }
+
+    /// Runs `work` on at most `units` of what is left; `None` if it was too hard.
+    pub fn attempt<T>(
+        &self,
+        units: usize,
+        work: impl FnOnce() -> Result<T, Halt>,
+    ) -> Result<Option<T>, Stop> {
+        let reserve = self.left.get().saturating_sub(units);
+        self.left.set(self.left.get() - reserve);
+        let result = work();
+        self.left.set(self.left.get() + reserve);
+        match result {
+            Ok(value) => Ok(Some(value)),
+            Err(Halt::TooHard) => Ok(None),
+            Err(Halt::Stop(stop)) => Err(stop),
+        }
+    }
+}
