@@ -4,5 +4,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod diagnostic;
+pub mod print;
+pub mod read;
 pub mod rules;
+mod spelling;
 pub mod symbolic;

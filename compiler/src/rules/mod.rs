@@ -31,6 +31,10 @@ pub enum RuleKind {
 }
 
 impl RuleKind {
+    /// The kinds of rule in `.eq` text, with their arrows.
+    pub const ARROWS: [(Self, &str); 3] =
+        [(Self::Rewrite, "->"), (Self::Lemma, "=>"), (Self::Choice, "~>")];
+
     pub fn simplifies(self) -> bool {
         matches!(self, Self::Rewrite | Self::Lemma)
     }
@@ -52,6 +56,16 @@ pub enum Relation {
     Reaches,
     /// ARI's semi-equational condition: convertible by steps in both directions.
     Converts,
+}
+
+impl Relation {
+    /// The relations in `.eq` text, with their symbols.
+    pub const WRITTEN: [(Self, Symbol); 4] = [
+        (Self::Joins, Symbol::EQUAL),
+        (Self::JoinsStrictly, Symbol::STRICT_EQUAL),
+        (Self::Differs, Symbol::DIFFER),
+        (Self::Reaches, Symbol::REACHES),
+    ];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

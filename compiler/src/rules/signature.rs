@@ -40,6 +40,7 @@ struct Entry {
     arity: u32,
     theory: Theory,
     lazy: bool,
+    memo: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -62,7 +63,7 @@ impl Signature {
             by_name: FxHashMap::default(),
             bigs: Vec::new(),
             big_numbers: FxHashMap::default(),
-            operators: Operators::default(),
+            operators: Operators::standard(syntax),
         };
         for &(name, arity) in Symbol::FIXED {
             signature.add(name, arity);
@@ -77,7 +78,7 @@ impl Signature {
         let symbol = Symbol(self.entries.len() as u32);
         let name: Arc<str> = name.into();
         self.by_name.entry(name.clone()).or_default().push(symbol);
-        self.entries.push(Entry { name, arity, theory: Theory::Free, lazy: false });
+        self.entries.push(Entry { name, arity, theory: Theory::Free, lazy: false, memo: false });
         symbol
     }
 
@@ -133,6 +134,14 @@ impl Signature {
 
     pub fn set_lazy(&mut self, symbol: Symbol) {
         self.entries[symbol.index()].lazy = true;
+    }
+
+    pub fn is_memo(&self, symbol: Symbol) -> bool {
+        self.entries[symbol.index()].memo
+    }
+
+    pub fn set_memo(&mut self, symbol: Symbol) {
+        self.entries[symbol.index()].memo = true;
     }
 
     /// The one head that stands for this integer.

@@ -1,0 +1,106 @@
+//! Readers: text in any format to one [`RuleSet`].
+//!
+//! `text` decodes bytes, a lexer (`tokens` or `words`) and a parser (`operators` or `prefix`) make
+//! a `tree`, and each format's module gives trees their meaning through `lower`.
+
+mod ari;
+mod clauses;
+mod directives;
+mod fault;
+mod goal;
+mod loader;
+mod lower;
+mod operators;
+mod prefix;
+mod prolog;
+mod rec;
+mod sorts;
+mod sources;
+mod text;
+mod tokens;
+mod tree;
+mod trs;
+mod words;
+
+pub use goal::{read_goal, read_term};
+pub use lower::MAX_LITERAL_DIGITS;
+pub use sources::quote_sources;
+pub use text::MAX_SOURCE_BYTES;
+pub(crate) use text::is_clean;
+pub(crate) use tokens::{is_plain_name, is_symbol_character};
+pub(crate) use words::is_word_character;
+
+use crate::diagnostic::Diagnostic;
+use crate::rules::{RuleSet, Syntax};
+use bumpalo::Bump;
+use loader::Loader;
+use std::path::{Path, PathBuf};
+use strait_vm::{Budget, Stop};
+
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    /// Overrides the file's extension.
+    pub format: Option<Syntax>,
+    /// Where to look for what is not beside the file that includes it.
+    pub include_paths: Vec<PathBuf>,
+}
+
+#[derive(Debug)]
+pub struct Read<'a> {
+    pub rules: RuleSet<'a>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum ReadError {
+    /// At least one error.
+    #[error("{}", .0.iter().map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))]
+    Invalid(Vec<Diagnostic>),
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// The format that a file's extension names, in any case; `.eq` if it names none.
+pub fn syntax_of(path: &Path) -> Syntax {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    match extension.to_str() {
+        Some("pl") => Syntax::Prolog,
+        Some("rec") => Syntax::Rec,
+        Some("ari") => Syntax::Ari,
+        Some("trs") => Syntax::Trs,
+        _ => Syntax::Eq,
+    }
+}
+
+pub fn read_file<'a>(
+    arena: &'a Bump,
+    path: &Path,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Read<'a>, ReadError> {
+    let bytes = text::load(path, budget).map_err(fault::Fault::unplaced)?;
+    read_bytes(arena, &path.to_string_lossy(), &bytes, path.parent(), options, budget)
+}
+
+/// Messages call the text `name`. Its includes are sought in `folder` and on the include paths.
+pub fn read_bytes<'a>(
+    arena: &'a Bump,
+    name: &str,
+    bytes: &[u8],
+    folder: Option<&Path>,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Read<'a>, ReadError> {
+    let syntax = options.format.unwrap_or_else(|| syntax_of(Path::new(name)));
+    let texts = Bump::new();
+    let mut loader = Loader::new(arena, &texts, syntax, options, budget);
+    let main = loader.sources.add_main(name, bytes, folder).map_err(fault::Fault::unplaced)?;
+    let outcome = match syntax {
+        Syntax::Eq => clauses::read(&mut loader, main),
+        Syntax::Prolog => prolog::read(&mut loader, main),
+        Syntax::Rec => rec::read(&mut loader, main),
+        Syntax::Ari => ari::read(&mut loader, main),
+        Syntax::Trs => trs::read(&mut loader, main),
+    };
+    loader.finish(outcome)
+}
