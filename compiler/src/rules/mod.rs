@@ -1,9 +1,11 @@
 //! The one rule set that every reader produces and every later phase consumes.
 
+mod encoding;
 mod operators;
 mod signature;
 mod term;
 
+pub use encoding::{DecodeError, decode, decode_signature, encode};
 pub use operators::{Fixity, Operator, Operators};
 pub use signature::{Signature, SignatureFull, Syntax, Theory};
 pub use strait_vm::Symbol;
