@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 pub mod diagnostic;
+pub mod infeasibility;
 pub mod print;
 pub mod read;
 pub mod rules;
