@@ -4,6 +4,7 @@
 
 #![forbid(unsafe_code)]
 
+pub mod completion;
 pub mod diagnostic;
 pub mod infeasibility;
 pub mod print;

@@ -11,6 +11,10 @@ mod effort;
 mod index;
 mod matching;
 mod renaming;
+#[cfg(test)]
+pub(crate) mod sample;
+#[cfg(test)]
+mod tests;
 mod unification;
 
 pub use ac_matching::{Bindings, Continuation, Found};
