@@ -4,11 +4,13 @@
 pub const MAX_SYMBOLS: usize = 1 << 24;
 /// The most arguments of one symbol.
 pub const MAX_ARITY: usize = 4096;
-/// The most bits in one integer.
-pub const MAX_INTEGER_BITS: u64 = 1 << 26;
+/// The most bits in one integer. One operation cannot be interrupted, so it must stay short.
+pub const MAX_INTEGER_BITS: u64 = 1 << 22;
 
 /// A name with an arity, by its place in the program's table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
+)]
 #[repr(transparent)]
 pub struct Symbol(pub u32);
 

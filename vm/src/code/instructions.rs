@@ -1,0 +1,249 @@
+//! The one table of instructions. The encoder, decoder, verifier, disassembler, counters and both
+//! dispatch loops derive from it.
+
+use super::operands::{
+    Callee, Case, Constant, Cursor, Def, Encoded, Field, Label, Operand, ProcedureId, Use,
+};
+use crate::Symbol;
+
+/// Which of a function's two compiled forms an instruction belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Simplify,
+    Narrow,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    /// Only defines its registers, so it can be dropped when they are dead.
+    Pure,
+    /// Goes on to the next instruction, unless it jumps or fails.
+    Next,
+    /// Never goes on to the next instruction.
+    End,
+}
+
+macro_rules! instructions {
+    ($(
+        $(#[doc = $meaning:literal])+
+        $variant:ident $name:literal $family:ident $flow:ident { $($operand:ident: $kind:ty),* }
+    )*) => {
+        #[derive(Clone, Debug, PartialEq, Eq)]
+        pub enum Instruction {
+            $($(#[doc = $meaning])+ $variant { $($operand: $kind),* }),*
+        }
+
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[repr(u32)]
+        pub enum Opcode {
+            $($variant),*
+        }
+
+        impl Opcode {
+            pub const ALL: &[Opcode] = &[$(Opcode::$variant),*];
+
+            /// The table as text: what a file's code was compiled for.
+            pub(super) const SIGNATURE: &str =
+                concat!($($name, stringify!($family $flow $($kind)*), $($meaning),+),*);
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub fn meaning(self) -> &'static str {
+                match self { $(Self::$variant => concat!($($meaning),+).trim_ascii()),* }
+            }
+
+            pub fn operand_names(self) -> &'static [&'static str] {
+                match self { $(Self::$variant => &[$(stringify!($operand)),*]),* }
+            }
+
+            pub fn family(self) -> Family {
+                match self { $(Self::$variant => Family::$family),* }
+            }
+
+            pub fn flow(self) -> Flow {
+                match self { $(Self::$variant => Flow::$flow),* }
+            }
+        }
+
+        impl Instruction {
+            pub fn opcode(&self) -> Opcode {
+                match self { $(Self::$variant { .. } => Opcode::$variant),* }
+            }
+
+            pub fn encode(&self, code: &mut Vec<u32>) {
+                code.push(self.opcode() as u32);
+                match self {
+                    $(Self::$variant { $($operand),* } => { $($operand.encode(code);)* }),*
+                }
+            }
+
+            /// Takes one instruction off the front of `code`.
+            pub fn decode(code: &mut &[u32]) -> Option<Self> {
+                Some(match Opcode::ALL.get(u32::decode(code)? as usize)? {
+                    $(Opcode::$variant => Self::$variant { $($operand: <$kind>::decode(code)?),* }),*
+                })
+            }
+
+            /// Shows each operand in order, and lets the visitor change registers and offsets.
+            pub fn visit(&mut self, mut visitor: impl FnMut(Operand<'_>)) {
+                match self {
+                    $(Self::$variant { $($operand),* } => { $($operand.visit(&mut visitor);)* }),*
+                }
+            }
+        }
+
+        /// Each instruction's operands, read in place by the dispatch loops.
+        #[allow(dead_code, reason = "a handler need not read every operand")]
+        pub(crate) mod view {
+            use super::*;
+            $(
+                pub(crate) struct $variant<'c> {
+                    $(pub $operand: <$kind as Encoded>::View<'c>,)*
+                    code: std::marker::PhantomData<&'c u32>,
+                }
+
+                impl $variant<'_> {
+                    pub const OPCODE: u32 = Opcode::$variant as u32;
+
+                    /// Reads the instruction and moves past it.
+                    ///
+                    /// # Safety
+                    /// The cursor stands on this instruction, in code that outlives the view.
+                    #[inline(always)]
+                    pub unsafe fn fetch(cursor: &mut Cursor) -> Self {
+                        cursor.skip(1);
+                        Self {
+                            // SAFETY: verified code has these operands after this opcode.
+                            $($operand: unsafe { <$kind>::fetch(cursor) },)*
+                            code: std::marker::PhantomData,
+                        }
+                    }
+                }
+            )*
+        }
+    };
+}
+
+instructions! {
+    /// Jumps unless the source has this symbol; otherwise unpacks its arguments.
+    MatchAt "match_at" Simplify Next { source: Use, symbol: Symbol, otherwise: Label, fields: Vec<Def> }
+    /// Jumps unless the source is this one-word value.
+    MatchConstant "match_constant" Simplify Next { source: Use, value: Constant, otherwise: Label }
+    /// Jumps unless the two terms are identical.
+    MatchEqual "match_equal" Simplify Next { left: Use, right: Use, otherwise: Label }
+    /// Jumps by the source's symbol.
+    SwitchSymbol "switch_symbol" Simplify End { source: Use, otherwise: Label, cases: Vec<Case> }
+    /// Jumps by the source's whole word.
+    SwitchConstant "switch_constant" Simplify End { source: Use, otherwise: Label, cases: Vec<Case> }
+    /// Goes on if the built-in comparison is true.
+    Test "test" Simplify Next { comparison: Symbol, left: Use, right: Use, if_false: Label, if_undecided: Label }
+    /// `test` against a constant.
+    TestConstant "test_constant" Simplify Next { comparison: Symbol, left: Use, right: Constant, if_false: Label, if_undecided: Label }
+    /// Jumps.
+    Jump "jump" Simplify End { destination: Label }
+    /// Copies a register and jumps, to where branches meet.
+    JumpWith "jump_with" Simplify End { target: Def, source: Use, destination: Label }
+    /// `jump_with` for a constant.
+    JumpWithConstant "jump_with_constant" Simplify End { target: Def, value: Constant, destination: Label }
+    /// Loads a constant.
+    Load "load" Simplify Pure { target: Def, value: Constant }
+    /// Allocates a term, as data. The symbol is not counted.
+    Make "make" Simplify Pure { target: Def, symbol: Symbol, arguments: Vec<Use> }
+    /// Sets an argument of a cell whose `make` left it open, for a call under a constructor.
+    Fill "fill" Simplify Next { cell: Use, index: u32, source: Use }
+    /// Applies a counted symbol once.
+    Successor "successor" Simplify Pure { target: Def, symbol: Symbol, source: Use }
+    /// Applies a counted symbol as often as the integer in `steps` says.
+    Raise "raise" Simplify Pure { target: Def, symbol: Symbol, source: Use, steps: Use }
+    /// Takes that many applications off a numeral that has them.
+    Lower "lower" Simplify Pure { target: Def, symbol: Symbol, source: Use, steps: Use }
+    /// The least count among numerals, or 0: how many more times in a row the current rule applies.
+    Span "span" Simplify Next { target: Def, symbol: Symbol, sources: Vec<Use> }
+    /// Applies a binary built-in; an undecided call is its own value.
+    Arithmetic "arithmetic" Simplify Pure { target: Def, symbol: Symbol, left: Use, right: Use }
+    /// `arithmetic` with a constant on the right.
+    ArithmeticConstant "arithmetic_constant" Simplify Pure { target: Def, symbol: Symbol, left: Use, right: Constant }
+    /// Applies a unary built-in.
+    Unary "unary" Simplify Pure { target: Def, symbol: Symbol, source: Use }
+    /// Calls a function. Registers from `window` on become its frame.
+    Call "call" Simplify Next { target: Def, function: Callee, window: u32, arguments: Vec<Use> }
+    /// Calls a function in place of this one.
+    TailCall "tail_call" Simplify End { function: Callee, arguments: Vec<Use> }
+    /// Returns a value.
+    Return "return" Simplify End { source: Use }
+    /// Returns a constant.
+    ReturnConstant "return_constant" Simplify End { value: Constant }
+    /// Loads a constant call's value, or jumps if it has not been computed yet.
+    LoadCached "load_cached" Simplify Next { target: Def, slot: u32, otherwise: Label }
+    /// Keeps a constant call's value.
+    StoreCached "store_cached" Simplify Next { slot: u32, source: Use }
+    /// Loads the remembered value of a call of a `memo` function, or jumps.
+    Recall "recall" Simplify Next { target: Def, symbol: Symbol, otherwise: Label, arguments: Vec<Use> }
+    /// Remembers the value of a call of a `memo` function.
+    Remember "remember" Simplify Next { symbol: Symbol, source: Use, arguments: Vec<Use> }
+    /// Loads the first solution of a procedure that solves a rule's conditions, or jumps.
+    Search "search" Simplify Next { target: Def, procedure: ProcedureId, otherwise: Label, arguments: Vec<Use> }
+    /// Calls a function of the embedding program, or jumps if that gives no value.
+    Host "host" Simplify Next { target: Def, symbol: Symbol, otherwise: Label, arguments: Vec<Use> }
+
+    /// If the arguments are closed, runs the simplifying code, unifies the result and proceeds.
+    Simplify "simplify" Narrow Next { function: Callee, arguments: Vec<Use> }
+    /// Finds the viable clauses by arguments and result, then enters one, fails, branches or waits.
+    Narrow "narrow" Narrow End { procedure: ProcedureId, blockers: Use, arguments: Vec<Use> }
+    /// The call stands as data: from now on, fail if it can be simplified.
+    Reflect "reflect" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
+    /// Fails, returning to the newest choice point.
+    Backtrack "backtrack" Narrow End {}
+    /// Unifies two terms.
+    GetValue "get_value" Narrow Next { left: Use, right: Use }
+    /// Unifies the source with a structure, reading it or building it.
+    GetStructure "get_structure" Narrow Next { source: Use, symbol: Symbol, fields: Vec<Field> }
+    /// Builds a structure.
+    PutStructure "put_structure" Narrow Pure { target: Def, symbol: Symbol, fields: Vec<Field> }
+    /// Makes a variable.
+    PutVariable "put_variable" Narrow Pure { target: Def }
+    /// Saves registers in a continuation, which resumes at a `deallocate`.
+    Allocate "allocate" Narrow Next { resume: Label, saved: Vec<Use> }
+    /// Restores the registers of the current continuation, and drops it.
+    Deallocate "deallocate" Narrow Next { restored: Vec<Def> }
+    /// Enters a procedure.
+    Execute "execute" Narrow End { procedure: ProcedureId, arguments: Vec<Use> }
+    /// Resumes the current continuation; if there is none, runs the next woken call.
+    Proceed "proceed" Narrow End {}
+    /// The value of a built-in: computed now, or the result cell of a pending call.
+    Compute "compute" Narrow Next { target: Def, symbol: Symbol, arguments: Vec<Use> }
+    /// Solves a built-in call for this result, or leaves it pending.
+    Require "require" Narrow Next { symbol: Symbol, result: Use, arguments: Vec<Use> }
+    /// Gives the results that both sides of an `&` with this result must have.
+    Conjoin "conjoin" Narrow Next { result: Use, left: Def, right: Def }
+    /// Leaves a call of a lazy function pending until its value is needed.
+    Delay "delay" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
+    /// Starts an empty set of the variables that keep rules from simplifying.
+    NewBlockers "new_blockers" Narrow Pure { target: Def }
+    /// `match_at` on an open term. It sees pending calls, and notes a variable in its way.
+    MatchOpen "match_open" Narrow Next { source: Use, symbol: Symbol, blockers: Use, otherwise: Label, fields: Vec<Def> }
+    /// Jumps unless a comparison is already true, noting the variables in its way.
+    Guard "guard" Narrow Next { comparison: Symbol, left: Use, right: Use, blockers: Use, otherwise: Label }
+    /// Commits to simplifying by the rule just matched. In `eval`, jumps if an earlier rule may yet apply.
+    Commit "commit" Narrow Next { result: Use, blockers: Use, otherwise: Label }
+    /// Jumps.
+    Goto "goto" Narrow End { destination: Label }
+    /// Pushes a choice point that resumes at a `deallocate`, for a Prolog disjunction.
+    Try "try" Narrow Next { resume: Label, saved: Vec<Use> }
+    /// The number of choice points when this clause was called.
+    GetLevel "get_level" Narrow Pure { target: Def }
+    /// The number of choice points now.
+    GetDepth "get_depth" Narrow Pure { target: Def }
+    /// Drops the choice points above a level.
+    Cut "cut" Narrow Next { level: Use }
+    /// One operation of Prolog's `is`.
+    Evaluate "evaluate" Narrow Next { target: Def, operation: u32, left: Use, right: Use }
+    /// Jumps unless a comparison holds of the values of two Prolog expressions.
+    Compare "compare" Narrow Next { comparison: Symbol, left: Use, right: Use, otherwise: Label }
+    /// Runs a built-in Prolog predicate, and jumps if it fails.
+    Primitive "primitive" Narrow Next { primitive: u32, otherwise: Label, arguments: Vec<Use> }
+    /// Enters the procedure that a term names, with further arguments: Prolog's `call/N`.
+    ExecuteTerm "execute_term" Narrow End { goal: Use, arguments: Vec<Use> }
+}

@@ -1,0 +1,54 @@
+//! Bytecode: the instruction table, modules, their verifier and their file format.
+
+mod file;
+mod instructions;
+mod liveness;
+mod module;
+mod operands;
+mod primitives;
+mod verify;
+
+pub use file::{BytecodeFile, FileError, MAX_FILE_BYTES, is_bytecode};
+pub(crate) use instructions::view;
+pub use instructions::{Family, Flow, Instruction, Opcode};
+pub use liveness::{RegisterSet, walk_live};
+pub use module::{
+    Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Procedure, SymbolCode, Variant,
+};
+pub(crate) use operands::Cursor;
+pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};
+pub use primitives::{Operation, Primitive};
+pub use verify::{InvalidCode, Verified};
+
+/// The registers of one frame. In narrowing code, operands from here on name the module's constants.
+pub const MAX_REGISTERS: u32 = 1 << 14;
+/// The deepest nesting in a clause's [`Pattern`]s.
+pub const MAX_PATTERN_DEPTH: usize = 24;
+
+/// Runs the arm for the instruction at `$cursor`, with its operands in `$op` and the cursor moved
+/// past it. Except in the `if` form, the arms must cover the instruction's whole [`Family`].
+///
+/// Only the dispatch loops use this. Their cursor always stands on an instruction of their own
+/// family in a [`Verified`] module, which stays unchanged while they run.
+macro_rules! dispatch {
+    (if $cursor:ident, $op:ident; $name:ident => $arm:expr) => {
+        $crate::code::dispatch! { @ $cursor, $op; {} $name => $arm, }
+    };
+    ($cursor:ident, $op:ident; $($name:ident => $arm:expr,)*) => {
+        // SAFETY: the verifier keeps each family's instructions to its own code.
+        $crate::code::dispatch! { @ $cursor, $op; { unsafe { std::hint::unreachable_unchecked() } } $($name => $arm,)* }
+    };
+    (@ $cursor:ident, $op:ident; $otherwise:block $($name:ident => $arm:expr,)*) => {
+        // SAFETY: the cursor stands on an instruction of verified code.
+        match unsafe { $cursor.word() } {
+            $($crate::code::view::$name::OPCODE => {
+                // SAFETY: the opcode says that these operands follow.
+                #[allow(unused_variables, reason = "some instructions have no operands")]
+                let $op = unsafe { $crate::code::view::$name::fetch(&mut $cursor) };
+                $arm
+            })*
+            _ => $otherwise,
+        }
+    };
+}
+pub(crate) use dispatch;

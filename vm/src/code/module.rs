@@ -1,0 +1,180 @@
+//! A compiled program. It only grows at its ends, so a query can be added and taken off again.
+
+use super::{Instruction, Operation, ProcedureId};
+use crate::{Graph, Shape, Shapes, Symbol, Value};
+use serde::{Deserialize, Serialize};
+use std::ops::Range;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Module {
+    pub shapes: Shapes,
+    /// Parallel to `shapes`.
+    pub symbols: Vec<SymbolCode>,
+    /// Constant terms. They lie at the same addresses on the heap.
+    pub statics: Graph,
+    /// The constants that narrowing code reads as registers.
+    pub constants: Vec<Value>,
+    pub code: Vec<u32>,
+    /// Simplifying code, in the order of its offsets.
+    pub functions: Vec<Function>,
+    /// Narrowing code, in the order of its offsets.
+    pub procedures: Vec<Procedure>,
+    /// Where the code came from, in the order of its offsets.
+    pub notes: Vec<Note>,
+    pub cache_slots: u32,
+    /// Whether its procedures are Prolog predicates, which have no results.
+    pub is_prolog: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SymbolCode {
+    /// An index into the module's functions.
+    pub function: Option<u32>,
+    pub procedure: Option<ProcedureId>,
+    /// Whether its function alone decides every call on closed arguments: no search, no laziness.
+    pub is_pure: bool,
+    /// Whether some left side matches calls of this symbol.
+    pub peeked: bool,
+    /// Symbols that differ only in arity have the same number here.
+    pub name: u32,
+    /// What it means in a Prolog expression.
+    pub operation: Option<Operation>,
+}
+
+/// What a function does with its value. The other forms let a call under a constructor be a jump.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Variant {
+    Returns,
+    /// Stores it in this argument of the cell given as an extra parameter.
+    Fills(u32),
+    /// Returns it under this counted symbol, as often as an extra parameter says.
+    Raises(Symbol),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Function {
+    pub symbol: Symbol,
+    pub variant: Variant,
+    pub parameters: u32,
+    pub registers: u32,
+    pub code: Range<u32>,
+}
+
+/// What a clause asks of a term, for choosing clauses. A list of these is in prefix order.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Pattern {
+    Any,
+    /// Followed by a pattern for each argument.
+    Symbol(Symbol),
+    Integer(Value),
+    /// The heads that a call here can derive, sorted.
+    OneOf {
+        symbols: Vec<Symbol>,
+        integers: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Clause {
+    pub entry: u32,
+    /// Whether arguments that match `head` are enough to simplify by this clause.
+    pub simplifies: bool,
+    pub narrows: bool,
+    /// A pattern for each parameter.
+    pub head: Vec<Pattern>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Procedure {
+    /// None for the compiler's own: an `if`, a rule's conditions, a goal.
+    pub symbol: Option<Symbol>,
+    /// The arguments, and then the result if there is one.
+    pub parameters: u32,
+    /// False only for Prolog predicates.
+    pub has_result: bool,
+    pub code: Range<u32>,
+    /// The offset of its `narrow`, where strategies that do not simplify enter.
+    pub narrow_entry: u32,
+    pub clauses: Vec<Clause>,
+    /// Whether the last clause makes the call its own result.
+    pub reflects: bool,
+    /// Whether it has `=>` rules, which get their chance before a determinate step.
+    pub has_lemmas: bool,
+    /// Whether its rules cover every case of the constructors that they match.
+    pub is_total: bool,
+    /// Whether it matches pending calls.
+    pub peeks: bool,
+    /// Whether it can only run on closed arguments, as a host function does.
+    pub needs_ground: bool,
+    /// The heads that its result can have.
+    pub derives: Pattern,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Note {
+    pub offset: u32,
+    pub kind: NoteKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum NoteKind {
+    /// The rule with this index is applied each time this instruction runs.
+    Applies(u32),
+    /// From here on the code belongs to this rule, or to none.
+    Owner(Option<u32>),
+}
+
+/// The lengths of a module's parts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Checkpoint {
+    pub(crate) statics: usize,
+    pub(crate) constants: usize,
+    pub(crate) code: usize,
+    pub(crate) functions: usize,
+    pub(crate) procedures: usize,
+    pub(crate) notes: usize,
+}
+
+impl Module {
+    /// Adds a symbol that has no code.
+    pub fn add_constructor(&mut self, arity: usize, name: u32) -> Symbol {
+        self.shapes.0.push(Shape::constructor(arity));
+        self.symbols.push(SymbolCode { name, ..SymbolCode::default() });
+        Symbol(self.symbols.len() as u32 - 1)
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            statics: self.statics.words.len(),
+            constants: self.constants.len(),
+            code: self.code.len(),
+            functions: self.functions.len(),
+            procedures: self.procedures.len(),
+            notes: self.notes.len(),
+        }
+    }
+
+    pub(crate) fn truncate(&mut self, checkpoint: Checkpoint) {
+        self.statics.words.truncate(checkpoint.statics);
+        self.constants.truncate(checkpoint.constants);
+        self.code.truncate(checkpoint.code);
+        self.functions.truncate(checkpoint.functions);
+        self.procedures.truncate(checkpoint.procedures);
+        self.notes.truncate(checkpoint.notes);
+    }
+
+    /// The instructions in a range of code, each with its offset, as far as they can be decoded.
+    pub fn instructions(&self, range: Range<u32>) -> impl Iterator<Item = (u32, Instruction)> {
+        let mut rest = self.code.get(range.start as usize..range.end as usize).unwrap_or(&[]);
+        std::iter::from_fn(move || {
+            let offset = range.end - rest.len() as u32;
+            Some((offset, Instruction::decode(&mut rest)?))
+        })
+    }
+
+    /// The index of the function whose code holds this offset.
+    pub fn function_at(&self, offset: u32) -> Option<usize> {
+        let index = self.functions.partition_point(|function| function.code.end <= offset);
+        self.functions.get(index)?.code.contains(&offset).then_some(index)
+    }
+}

@@ -1,0 +1,245 @@
+//! The verifier. The dispatch loops run unchecked, so they only ever see a [`Verified`] module.
+//!
+//! This file checks a module's tables; `flow` checks its instructions.
+
+mod flow;
+
+use super::{Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Procedure, Variant};
+use crate::symbol::{MAX_ARITY, MAX_INTEGER_BITS, MAX_SYMBOLS};
+use crate::{Budget, Stop, Symbol, Value};
+
+#[derive(Debug, thiserror::Error)]
+pub enum InvalidCode {
+    #[error("{0}")]
+    Table(&'static str),
+    #[error("{problem}, at code offset {offset}")]
+    Instruction { offset: u32, problem: &'static str },
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// A module whose code cannot make the machine touch memory that it does not own.
+#[derive(Clone, Debug)]
+pub struct Verified {
+    module: Module,
+    /// Where the program ends and a query's code starts.
+    program: Checkpoint,
+    /// The longest clause of the program and of the query, in words.
+    longest_clauses: [usize; 2],
+}
+
+impl std::ops::Deref for Verified {
+    type Target = Module;
+
+    #[inline(always)]
+    fn deref(&self) -> &Module {
+        &self.module
+    }
+}
+
+impl Verified {
+    pub fn new(module: Module, budget: &Budget) -> Result<Self, InvalidCode> {
+        check_symbols(&module)?;
+        let longest = check_from(&module, Checkpoint::default(), budget)?;
+        Ok(Self { program: module.checkpoint(), module, longest_clauses: [longest, 0] })
+    }
+
+    /// The most words of narrowing code that can run without a call or a return.
+    pub(crate) fn longest_clause(&self) -> usize {
+        self.longest_clauses[0].max(self.longest_clauses[1])
+    }
+
+    pub(crate) fn program_end(&self) -> Checkpoint {
+        self.program
+    }
+
+    pub(crate) fn add_constructor(&mut self, arity: usize, name: u32) -> Symbol {
+        self.module.add_constructor(arity, name)
+    }
+
+    /// Replaces the previous query's code by what `append` adds, which must change nothing else.
+    pub(crate) fn set_query<T, E: From<InvalidCode>>(
+        &mut self,
+        budget: &Budget,
+        append: impl FnOnce(&mut Module) -> Result<T, E>,
+    ) -> Result<T, E> {
+        self.module.truncate(self.program);
+        let added = append(&mut self.module).and_then(|added| {
+            self.longest_clauses[1] = check_from(&self.module, self.program, budget)?;
+            Ok(added)
+        });
+        added.inspect_err(|_| self.module.truncate(self.program))
+    }
+}
+
+fn require(holds: bool, problem: &'static str) -> Result<(), InvalidCode> {
+    if holds { Ok(()) } else { Err(InvalidCode::Table(problem)) }
+}
+
+fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
+    let shapes = &module.shapes.0;
+    let count_is_right = (Symbol::FIXED.len()..=MAX_SYMBOLS).contains(&shapes.len());
+    require(count_is_right && module.symbols.len() == shapes.len(), "the symbol tables disagree")?;
+    let fixed = shapes.iter().zip(Symbol::FIXED);
+    require(
+        fixed.into_iter().all(|(shape, fixed)| shape.arity == fixed.1),
+        "a fixed symbol has changed",
+    )?;
+    require(
+        module.cache_slots as usize <= module.code.len(),
+        "there are too many cached constants",
+    )?;
+    for (shape, code) in shapes.iter().zip(&module.symbols) {
+        require(shape.arity as usize <= MAX_ARITY, "a symbol has too many arguments")?;
+        let zero_is_plain =
+            shape.zero.is_small() || shape.zero.payload() == 0 && is_immediate(module, shape.zero);
+        require(
+            !shape.is_counted() || shape.arity == 1 && zero_is_plain,
+            "a counted symbol is malformed",
+        )?;
+        let function = code.function.map(|index| module.functions.get(index as usize));
+        let function_fits = function.is_none_or(|function| {
+            function.is_some_and(|f| f.variant == Variant::Returns && f.parameters == shape.arity)
+        });
+        let procedure = code.procedure.map(|id| module.procedures.get(id.0 as usize));
+        let procedure_fits = procedure.is_none_or(|procedure| {
+            procedure.is_some_and(|p| p.parameters == shape.arity + u32::from(p.has_result))
+        });
+        let operation_fits =
+            code.operation.is_none_or(|operation| operation.arity() == shape.arity as usize);
+        require(
+            function_fits && procedure_fits && operation_fits,
+            "a symbol's code has another arity",
+        )?;
+    }
+    Ok(())
+}
+
+fn has_symbol(module: &Module, symbol: Symbol) -> bool {
+    symbol.index() < module.symbols.len()
+}
+
+fn is_immediate(module: &Module, value: Value) -> bool {
+    let is_symbol = |symbol: Symbol| {
+        has_symbol(module, symbol)
+            && value == Value::numeral(symbol, value.payload() as u32)
+            && match value.payload() {
+                0 => module.shapes[symbol].arity == 0,
+                _ => module.shapes[symbol].is_counted(),
+            }
+    };
+    value.is_small() || value.symbol().is_some_and(is_symbol)
+}
+
+/// Whether this is an immediate, or a static cell that starts before word `end`.
+fn is_constant(module: &Module, value: Value, end: usize) -> bool {
+    // Only a cell's header holds the address of the word after it.
+    let has_header = || {
+        (1..end).contains(&value.payload()) && module.statics.words[value.payload() - 1] == value
+    };
+    is_immediate(module, value) || value.is_boxed() && has_header()
+}
+
+fn check_statics(module: &Module, mut header: usize) -> Result<(), InvalidCode> {
+    let words = &module.statics.words;
+    while let Some(&cell) = words.get(header) {
+        let well_formed = match cell.symbol() {
+            Some(symbol) => has_symbol(module, symbol) && cell == Value::cell(symbol, header + 1),
+            None => {
+                cell == Value::big(cell.own_size(), header + 1)
+                    && cell.own_size() as u64 <= MAX_INTEGER_BITS / 32 + 1
+            }
+        };
+        require(well_formed, "a constant is malformed")?;
+        let fields = words[header + 1..].get(..module.shapes.size(cell)).unwrap_or(&[]);
+        let fits = |&field: &Value| {
+            if cell.is_big() { field.is_small() } else { is_constant(module, field, header) }
+        };
+        require(!fields.is_empty() && fields.iter().all(fits), "a constant has a malformed part")?;
+        header += 1 + fields.len();
+    }
+    Ok(())
+}
+
+/// Checks all that was added since `start`, and gives the length of its longest clause.
+fn check_from(module: &Module, start: Checkpoint, budget: &Budget) -> Result<usize, InvalidCode> {
+    check_statics(module, start.statics)?;
+    let constants = &module.constants[start.constants..];
+    let end = module.statics.words.len();
+    require(
+        constants.iter().all(|&value| is_constant(module, value, end)),
+        "a constant is malformed",
+    )?;
+    require(
+        module.constants.len() < 1 << 30 && module.code.len() < 1 << 31,
+        "the code is too long",
+    )?;
+
+    let functions = &module.functions[start.functions..];
+    let procedures = &module.procedures[start.procedures..];
+    let mut offset = start.code as u32;
+    for range in functions.iter().map(|f| &f.code).chain(procedures.iter().map(|p| &p.code)) {
+        require(range.start == offset && range.start < range.end, "the code has a gap")?;
+        offset = range.end;
+    }
+    require(offset as usize == module.code.len(), "the code has a gap")?;
+    let notes = &module.notes[start.notes..];
+    require(notes.iter().all(|note| note.offset < offset), "a note lies outside the code")?;
+
+    for function in functions {
+        let extra = u32::from(function.variant != Variant::Returns);
+        let fits = has_symbol(module, function.symbol)
+            && function.parameters == module.shapes[function.symbol].arity + extra
+            && (function.parameters..=MAX_REGISTERS).contains(&function.registers)
+            && !matches!(function.variant, Variant::Raises(symbol) if !has_symbol(module, symbol));
+        require(fits, "a function's header is malformed")?;
+    }
+    procedures.iter().try_for_each(|procedure| check_procedure(module, procedure))?;
+    functions.iter().try_for_each(|function| flow::check_function(module, function, budget))?;
+    (start.procedures..module.procedures.len()).try_fold(0, |longest, index| {
+        Ok(flow::check_procedure(module, index, budget)?.max(longest))
+    })
+}
+
+fn check_procedure(module: &Module, procedure: &Procedure) -> Result<(), InvalidCode> {
+    let Some(arity) = procedure.parameters.checked_sub(procedure.has_result.into()) else {
+        return require(false, "a procedure has no place for its result");
+    };
+    let fits = procedure.has_result != module.is_prolog
+        && procedure.parameters <= MAX_REGISTERS / 2
+        && procedure.symbol.is_none_or(|symbol| {
+            has_symbol(module, symbol) && module.shapes[symbol].arity == arity
+        })
+        && (!procedure.reflects || procedure.has_result && !procedure.clauses.is_empty());
+    require(fits, "a procedure's header is malformed")?;
+    for clause in &procedure.clauses {
+        // How many patterns each level of nesting still lacks.
+        let mut missing = vec![procedure.parameters];
+        for pattern in &clause.head {
+            while missing.pop_if(|count| *count == 0).is_some() {}
+            let Some(count) = missing.last_mut() else {
+                return require(false, "a clause's head is too long");
+            };
+            *count -= 1;
+            let fits = match pattern {
+                Pattern::Any => true,
+                Pattern::Integer(value) => value.is_small(),
+                Pattern::OneOf { symbols, .. } => {
+                    symbols.iter().all(|&symbol| has_symbol(module, symbol))
+                }
+                Pattern::Symbol(symbol) => module
+                    .shapes
+                    .0
+                    .get(symbol.index())
+                    .inspect(|shape| missing.push(shape.arity))
+                    .is_some(),
+            };
+            require(
+                fits && missing.len() <= MAX_PATTERN_DEPTH + 1,
+                "a clause's head is malformed",
+            )?;
+        }
+        require(missing.iter().all(|&count| count == 0), "a clause's head is too short")?;
+    }
+    Ok(())
+}

@@ -1,0 +1,141 @@
+//! Turning the state at the end of a branch into an answer.
+
+use super::choices::Alternatives;
+use super::goals::{Goal, Task, task_symbol};
+use super::{Control, Mode};
+use crate::heap::Variables;
+use crate::search::Answer;
+use crate::{Graph, Halt, Machine, Symbol, Value};
+
+pub(super) enum Settled {
+    Answer(Answer),
+    /// The goal with this place among all goals has its result in its own arguments.
+    Cycle(usize),
+}
+
+impl Machine {
+    /// The answer for a list of variables, when no goal is needed. Pending calls stand in it as
+    /// terms, and built-ins that still wait become its constraints.
+    pub(super) fn settle(&mut self, variables: usize) -> Result<Settled, Halt> {
+        let has_goals = self.solver.goals.alive > 0;
+        let mut constraints = Vec::new();
+        if has_goals {
+            self.push_choice(Alternatives::Barrier, Value::NONE);
+        }
+        let cycle = if has_goals { self.reflect_pending(&mut constraints)? } else { None };
+        let mut terms = Vec::new();
+        let mut list = self.heap.resolve(self.roots[variables]);
+        while list.has_symbol(Symbol::CONS) {
+            terms.push(self.heap.field(list, 0));
+            list = self.heap.resolve(self.heap.field(list, 1));
+        }
+        let bindings = terms.len();
+        for &place in constraints.iter().rev().filter(|_| cycle.is_none()) {
+            terms.push(self.constraint(Goal(self.solver.goals.all[place]))?);
+        }
+        let graph = self.export(if cycle.is_none() { &terms } else { &[] })?;
+        if has_goals {
+            self.restore_choice();
+            self.pop_choice();
+        }
+        Ok(match cycle {
+            Some(place) => Settled::Cycle(place),
+            None => {
+                Settled::Answer(Answer { graph: self.normal_answer(graph, bindings)?, bindings })
+            }
+        })
+    }
+
+    /// Binds each pending call's result to the call, and lists the built-ins that remain.
+    fn reflect_pending(&mut self, constraints: &mut Vec<usize>) -> Result<Option<usize>, Halt> {
+        // Outer calls are younger, so this order keeps each occurs check short.
+        let mut unseen = self.solver.goals.alive;
+        for place in (0..self.solver.goals.all.len()).rev() {
+            let goal = Goal(self.solver.goals.all[place]);
+            if unseen == 0 {
+                break;
+            }
+            if !goal.is_alive(&self.heap) {
+                continue;
+            }
+            unseen -= 1;
+            let (task, result) = (goal.task(&self.heap), goal.result(&self.heap));
+            if matches!(task, Task::Value | Task::Force) || result == Value::IRREDUCIBLE {
+                continue;
+            }
+            let stands = match (task_symbol(&self.module, task), task) {
+                _ if !result.is_variable() => false,
+                (None, Task::Procedure(id)) => {
+                    let procedure = &self.module.procedures[id.0 as usize];
+                    let reflect = procedure.clauses.last().filter(|_| procedure.reflects);
+                    reflect
+                        .map(|clause| clause.entry)
+                        .map_or(Ok(false), |entry| self.run_reflect_clause(goal, entry))?
+                }
+                _ => {
+                    let call = self.call_term(goal)?;
+                    self.heap.unify(result, call)
+                }
+            };
+            match task {
+                Task::Procedure(_) if !stands => return Ok(Some(place)),
+                Task::BuiltIn(_) if !stands => constraints.push(place),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Only its code knows the term that an undecided `if` stands for.
+    fn run_reflect_clause(&mut self, goal: Goal, entry: u32) -> Result<bool, Halt> {
+        self.heap.reserve(self.module.longest_clause())?;
+        self.solver.set_arguments(goal.parameters(&self.heap));
+        self.solver.resume = Control::Go(entry);
+        let mode = std::mem::replace(&mut self.solver.mode, Mode::Settle);
+        let exit = self.run();
+        self.solver.mode = mode;
+        Ok(exit? == super::dispatch::Exit::Quiet)
+    }
+
+    fn call_term(&mut self, goal: Goal) -> Result<Value, Halt> {
+        let arguments: Vec<Value> = goal.parameters(&self.heap).take(goal.arity()).collect();
+        self.heap.reserve(arguments.len() + 2)?;
+        let symbol = task_symbol(&self.module, goal.task(&self.heap)).unwrap_or(Symbol::NIL);
+        Ok(self.heap.make(symbol, &arguments))
+    }
+
+    /// A waiting built-in, as a condition.
+    fn constraint(&mut self, goal: Goal) -> Result<Value, Halt> {
+        let call = self.call_term(goal)?;
+        Ok(match goal.result(&self.heap) {
+            Value::TRUE => call,
+            Value::FALSE if call.has_symbol(Symbol::EQUAL) => self
+                .heap
+                .make(Symbol::DIFFER, &[self.heap.field(call, 0), self.heap.field(call, 1)]),
+            Value::FALSE => self.heap.make(Symbol::NOT, &[call]),
+            result => self.heap.make(Symbol::EQUAL, &[call, result]),
+        })
+    }
+
+    /// Simplifies the bindings, in case a call in them became a redex after it was taken as data.
+    pub(crate) fn normal_answer(
+        &mut self,
+        mut graph: Graph,
+        bindings: usize,
+    ) -> Result<Graph, Halt> {
+        if !self.solver.mode.simplifies()
+            || graph.roots.len() > bindings
+            || !graph.holds_call(&self.heap.shapes)
+        {
+            return Ok(graph);
+        }
+        let had_rigid = self.heap.has_rigid;
+        let normal = self.normalize(&graph, self.next_rigid, true)?;
+        self.heap.has_rigid = had_rigid;
+        graph = self.export(&normal)?;
+        graph.thaw(self.next_rigid);
+        // A round trip numbers the variables from left to right again.
+        let terms = self.heap.import(&graph, Variables::Fresh)?;
+        Ok(self.export(&terms)?)
+    }
+}

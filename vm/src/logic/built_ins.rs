@@ -1,0 +1,176 @@
+//! Built-in functions in a search: run forwards, solved backwards, or left waiting.
+
+use super::goals::{Need, Task, Waiters};
+use crate::arithmetic::{apply_small, is_arithmetic, is_order};
+use crate::{Halt, Machine, Symbol, Value};
+
+impl Machine {
+    /// The value of a built-in call, or the result cell of the pending call that it becomes.
+    /// None if the search must fail.
+    #[inline(always)]
+    pub(super) fn compute(
+        &mut self,
+        symbol: Symbol,
+        arguments: [Value; 2],
+    ) -> Result<Option<Value>, Halt> {
+        let [left, right] = arguments.map(|argument| self.heap.resolve(argument));
+        if let Some(value) = apply_small(symbol, left, right) {
+            return Ok(Some(value));
+        }
+        let result = self.heap.new_variable(Value::FRESH);
+        Ok(self.solve_built_in(symbol, [left, right], result)?.then_some(result))
+    }
+
+    /// Makes `result` the value of a built-in call. A unary one ignores its second argument.
+    #[inline(always)]
+    pub(super) fn require(
+        &mut self,
+        symbol: Symbol,
+        arguments: [Value; 2],
+        result: Value,
+    ) -> Result<bool, Halt> {
+        let [left, right] = arguments.map(|argument| self.heap.resolve(argument));
+        match apply_small(symbol, left, right) {
+            Some(value) => Ok(value == result || self.heap.unify(result, value)),
+            None => self.solve_built_in(symbol, [left, right], result),
+        }
+    }
+
+    #[inline(never)]
+    fn solve_built_in(
+        &mut self,
+        symbol: Symbol,
+        mut sides: [Value; 2],
+        result: Value,
+    ) -> Result<bool, Halt> {
+        let result = self.heap.resolve(result);
+        let [left, right] = sides;
+        match (symbol, result) {
+            (Symbol::EQUAL | Symbol::REACHES, Value::TRUE) | (Symbol::DIFFER, Value::FALSE) => {
+                return Ok(self.heap.unify(left, right));
+            }
+            (Symbol::STRICT_EQUAL, Value::TRUE) => {
+                return Ok(self.heap.unify(left, right) && self.demand(Task::Value, left)?);
+            }
+            (Symbol::AND, Value::TRUE) => {
+                return Ok(self.heap.unify(left, result) && self.heap.unify(right, result));
+            }
+            (Symbol::NOT, Value::TRUE | Value::FALSE) => {
+                return Ok(self.heap.unify(left, Value::boolean(result == Value::FALSE)));
+            }
+            _ => {}
+        }
+        let arity = self.heap.shapes[symbol].arity as usize;
+        let reflects = result.has_symbol(symbol);
+        for index in (0..arity).filter(|_| reflects) {
+            if !self.heap.unify(sides[index], self.heap.field(result, index)) {
+                return Ok(false);
+            }
+            sides = sides.map(|side| self.heap.resolve(side));
+        }
+        let arguments = &sides[..arity];
+        let is_numeric = is_arithmetic(symbol) || is_order(symbol);
+        let mut blockers = std::mem::take(&mut self.scratch);
+        blockers.clear();
+        let holds = if let Some(value) =
+            self.heap.apply_built_in(symbol, arguments, &mut blockers)?
+        {
+            self.heap.unify(result, value)
+        } else if blockers.is_empty()
+            || is_numeric && arguments.iter().any(|side| !side.is_variable() && !side.is_integer())
+        {
+            let stuck = self.heap.make(symbol, arguments);
+            self.heap.unify(result, stuck)
+        } else if !reflects && !can_give(symbol, result) {
+            false
+        } else if let Some(solved) = self.solve_for_unknown(symbol, sides, result)? {
+            solved
+        } else {
+            let parameters =
+                (0..arity + 1).map(|index| if index < arity { sides[index] } else { result });
+            let task = (Task::BuiltIn(symbol), Need::None);
+            self.solver.goals.suspend(
+                &mut self.heap,
+                &self.module,
+                task,
+                parameters,
+                blockers.iter().copied(),
+            )?
+        };
+        self.scratch = blockers;
+        Ok(holds)
+    }
+
+    /// Solves arithmetic with one unknown and a known result, and says whether it has a solution.
+    fn solve_for_unknown(
+        &mut self,
+        symbol: Symbol,
+        [left, right]: [Value; 2],
+        result: Value,
+    ) -> Result<Option<bool>, Halt> {
+        if !result.is_integer() {
+            return Ok(None);
+        }
+        let (unknown, known) = if left.is_variable() { (left, right) } else { (right, left) };
+        let (inverse, first, second) = match symbol {
+            Symbol::NEGATE => (Symbol::SUBTRACT, Value::ZERO, result),
+            Symbol::ADD if left == right => (Symbol::DIVIDE, result, Value::index(2)),
+            _ if known.is_variable() => return Ok(None),
+            Symbol::ADD => (Symbol::SUBTRACT, result, known),
+            Symbol::SUBTRACT if unknown == left => (Symbol::ADD, result, known),
+            Symbol::SUBTRACT => (Symbol::SUBTRACT, known, result),
+            // Any integer will do, so the call stays as a constraint.
+            Symbol::MULTIPLY if known == Value::ZERO => {
+                return Ok((result != Value::ZERO).then_some(false));
+            }
+            Symbol::MULTIPLY => (Symbol::DIVIDE, result, known),
+            _ => return Ok(None),
+        };
+        if inverse == Symbol::DIVIDE
+            && self.heap.calculate(Symbol::MODULO, first, second)? != Some(Value::ZERO)
+        {
+            return Ok(Some(false));
+        }
+        let value = self.heap.calculate(inverse, first, second)?;
+        Ok(value.map(|value| self.heap.unify(unknown, value)))
+    }
+
+    /// Puts a [`Task::Value`] or [`Task::Force`] on each variable of the term.
+    pub(super) fn demand(&mut self, task: Task, term: Value) -> Result<bool, Halt> {
+        let mut variables = std::mem::take(&mut self.scratch);
+        variables.clear();
+        let refuses_calls = task == Task::Value;
+        let refused = self.heap.any_part(term, !refuses_calls, |heap, part| {
+            variables.extend(part.is_variable().then_some(part));
+            refuses_calls && heap.shapes.is_call(part)
+        });
+        self.heap.reserve(8 * variables.len())?;
+        for &variable in variables.iter().filter(|_| !refused) {
+            let mut waiters = Waiters::of(&self.heap, variable);
+            if !std::iter::from_fn(|| waiters.next(&self.heap))
+                .any(|goal| goal.task(&self.heap) == task)
+            {
+                let parameters = [variable, Value::NONE].into_iter();
+                self.solver.goals.suspend(
+                    &mut self.heap,
+                    &self.module,
+                    (task, Need::None),
+                    parameters,
+                    [variable].into_iter(),
+                )?;
+            }
+        }
+        self.scratch = variables;
+        Ok(!refused)
+    }
+}
+
+/// Whether a built-in that is not yet decided can come to have this value.
+fn can_give(symbol: Symbol, result: Value) -> bool {
+    match symbol {
+        _ if result.is_variable() => true,
+        Symbol::AND => true,
+        _ if is_arithmetic(symbol) => result.is_integer(),
+        _ => result == Value::TRUE || result == Value::FALSE,
+    }
+}

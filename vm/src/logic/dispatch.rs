@@ -1,0 +1,320 @@
+//! The dispatch loop of narrowing code.
+
+use super::choices::Alternatives;
+use super::goals::{self, Goal, Task};
+use super::{Control, Mode};
+use crate::code::{Callee, Cursor, Def, Field, ProcedureId, Use};
+use crate::heap::Heap;
+use crate::registers::Window;
+use crate::{Halt, Machine, Symbol, Value};
+
+/// Why the loop has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// Every call has finished or is pending.
+    Quiet,
+    Failed,
+    /// The fuel ran out at a call.
+    Paused,
+    Branch(u32),
+}
+
+#[inline(always)]
+fn build(heap: &mut Heap, symbol: Symbol, fields: &[Field], registers: Window) -> Value {
+    if let [only] = *fields
+        && !only.is_new()
+    {
+        return heap.make(symbol, &[registers.get(Use(only.register()))]);
+    }
+    let address = heap.allocate(fields.len());
+    let mut term = Value::cell(symbol, address);
+    for (word, field) in (address..).zip(fields) {
+        let part = if field.is_new() {
+            let variable = heap.new_variable(Value::CAPTURED);
+            registers.set(Def(field.register()), variable);
+            variable
+        } else {
+            heap.capture(registers.get(Use(field.register())))
+        };
+        term = term.holding(part);
+        heap.store(word, part);
+    }
+    term
+}
+
+#[inline(always)]
+fn get_structure(
+    heap: &mut Heap,
+    term: Value,
+    symbol: Symbol,
+    fields: &[Field],
+    registers: Window,
+) -> bool {
+    let term = heap.resolve(term);
+    if term.is_variable() {
+        let built = build(heap, symbol, fields, registers);
+        // New variables cannot be this one, so only a part in hand that is open needs the check.
+        let is_risky =
+            |(index, field): (usize, &Field)| !field.is_new() && heap.field(built, index).is_open();
+        if built.is_open() && fields.iter().enumerate().any(is_risky) {
+            return heap.bind(term, built);
+        }
+        heap.bind_unchecked(term, built);
+        return true;
+    }
+    if !term.has_symbol(symbol) {
+        return false;
+    }
+    for (index, field) in fields.iter().enumerate() {
+        let part = heap.argument(term, index);
+        if field.is_new() {
+            registers.set(Def(field.register()), part);
+        } else if !heap.unify(registers.get(Use(field.register())), part) {
+            return false;
+        }
+    }
+    true
+}
+
+/// The two arguments of a built-in; a unary one has nothing for its second.
+#[inline(always)]
+fn sides(registers: Window, arguments: &[Use]) -> [Value; 2] {
+    [0, 1]
+        .map(|index| arguments.get(index).map_or(Value::NONE, |&argument| registers.get(argument)))
+}
+
+impl Machine {
+    /// Runs from where the solver left off.
+    pub(super) fn run(&mut self) -> Result<Exit, Halt> {
+        if self.counts.is_some() { self.run_code::<true>() } else { self.run_code::<false>() }
+    }
+
+    /// A record of: where to resume, the continuation after that, and the saved registers.
+    #[inline(always)]
+    fn make_continuation(&mut self, resume: u32, saved: &[Use]) -> Value {
+        let (address, registers) = (self.heap.allocate(2 + saved.len()), self.solver.window());
+        self.heap.store(address, Value::index(resume as usize));
+        self.heap.store(address + 1, self.solver.continuation);
+        (address + 2..)
+            .zip(saved)
+            .for_each(|(word, &register)| self.heap.store(word, registers.get(register)));
+        Value::record(2 + saved.len(), address)
+    }
+
+    /// A safe point at which only the first `count` registers are alive.
+    #[inline(always)]
+    fn safe_point_with(&mut self, count: usize) -> Result<(), Halt> {
+        if self.heap.is_full() {
+            self.solver.live_registers = count as u32;
+            let collected = self.collect();
+            self.solver.live_registers = 0;
+            collected?;
+        }
+        Ok(())
+    }
+
+    /// Runs a goal that was waiting.
+    #[inline(always)]
+    fn rerun(&mut self, goal: Goal) -> Result<Control, Halt> {
+        self.solver.goals.finish(&mut self.heap, goal);
+        let holds = match goal.task(&self.heap) {
+            Task::Procedure(id) => {
+                self.solver.set_arguments(goal.parameters(&self.heap));
+                return Ok(Control::Go(self.solver.entries[id.0 as usize]));
+            }
+            Task::BuiltIn(symbol) => {
+                let sides = [0, 1].map(|index| {
+                    if index < goal.arity() {
+                        goal.argument(&self.heap, index)
+                    } else {
+                        Value::NONE
+                    }
+                });
+                self.require(symbol, sides, goal.result(&self.heap))?
+            }
+            task => self.demand(task, goal.argument(&self.heap, 0))?,
+        };
+        Ok(if holds { Control::Proceed } else { Control::Fail })
+    }
+
+    /// Hands a call to the simplifier, if its arguments are closed.
+    #[inline(always)]
+    fn try_simplify(&mut self, function: Callee, parameters: &[Use]) -> Result<Option<bool>, Halt> {
+        let registers = self.solver.window();
+        let Some((&result, arguments)) = parameters.split_last() else { return Ok(None) };
+        let resolved = |heap: &Heap, argument: Use| heap.resolve(registers.get(argument));
+        if arguments.iter().any(|&argument| resolved(&self.heap, argument).is_open())
+            || registers.get(result) == Value::IRREDUCIBLE
+        {
+            return Ok(None);
+        }
+        self.roots.push(registers.get(result));
+        let value =
+            self.call(function, arguments.iter().map(|&argument| registers.get(argument)))?;
+        let result = self.roots.pop();
+        Ok(Some(self.heap.unify(result, value)))
+    }
+
+    #[inline(never)]
+    fn run_code<const COUNT: bool>(&mut self) -> Result<Exit, Halt> {
+        let code = self.module.code.as_ptr();
+        let registers = self.solver.window();
+        let mut control = std::mem::replace(&mut self.solver.resume, Control::Fail);
+        loop {
+            let mut next = match control {
+                Control::Go(offset) => Cursor::new(code, offset),
+                Control::Branch(count) => return Ok(Exit::Branch(count)),
+                Control::Fail => {
+                    let Some(alternative) = self.backtrack() else { return Ok(Exit::Failed) };
+                    control = alternative;
+                    continue;
+                }
+                Control::Proceed if self.solver.mode == Mode::Settle => return Ok(Exit::Quiet),
+                Control::Proceed => {
+                    self.safe_point_with(0)?;
+                    if self.solver.continuation == Value::NONE {
+                        let Some(goal) = goals::next_woken(&mut self.heap) else {
+                            return Ok(Exit::Quiet);
+                        };
+                        control = self.rerun(goal)?;
+                        continue;
+                    }
+                    Cursor::new(code, self.heap.field(self.solver.continuation, 0).payload() as u32)
+                }
+            };
+            control = loop {
+                if COUNT && let Some(counts) = &mut self.counts {
+                    counts.execute(next.offset(code), &mut self.totals)?;
+                }
+
+                macro_rules! jump_unless {
+                    ($holds:expr, $label:expr) => {
+                        if !$holds {
+                            next = Cursor::new(code, $label.0)
+                        }
+                    };
+                }
+                macro_rules! fail_unless {
+                    ($holds:expr) => {
+                        if !$holds {
+                            break Control::Fail;
+                        }
+                    };
+                }
+                macro_rules! follow {
+                    ($control:expr) => {
+                        match $control {
+                            Control::Go(offset) => next = Cursor::new(code, offset),
+                            other => break other,
+                        }
+                    };
+                }
+                macro_rules! enter {
+                    ($procedure:expr, $count:expr) => {{
+                        let (procedure, count): (ProcedureId, usize) = ($procedure, $count);
+                        self.safe_point_with(count)?;
+                        self.solver.fuel -= 1;
+                        if self.solver.fuel <= 0 {
+                            self.solver.resume =
+                                Control::Go(self.solver.entries[procedure.0 as usize]);
+                            self.solver.paused_registers = count as u32;
+                            return Ok(Exit::Paused);
+                        }
+                        if !COUNT && self.solver.mode == Mode::Prolog {
+                            follow!(self.narrow_plainly(procedure));
+                        } else {
+                            next = Cursor::new(code, self.solver.entries[procedure.0 as usize]);
+                        }
+                    }};
+                }
+
+                crate::code::dispatch! { next, op;
+                    Simplify => match self.try_simplify(op.function, op.arguments)? {
+                        Some(true) => break Control::Proceed,
+                        Some(false) => break Control::Fail,
+                        None => {}
+                    },
+                    Narrow => if self.solver.mode.simplifies() {
+                        follow!(self.narrow(op.procedure, registers.get(op.blockers))?)
+                    } else {
+                        follow!(self.narrow_plainly_out_of_line(op.procedure))
+                    },
+                    Reflect => self.reflect(op.procedure, op.arguments),
+                    Backtrack => break Control::Fail,
+                    GetValue => fail_unless!(self.heap.unify(registers.get(op.left), registers.get(op.right))),
+                    GetStructure => fail_unless!(get_structure(&mut self.heap, registers.get(op.source), op.symbol, op.fields, registers)),
+                    PutStructure => registers.set(op.target, build(&mut self.heap, op.symbol, op.fields, registers)),
+                    PutVariable => registers.set(op.target, self.heap.new_variable(Value::FRESH)),
+                    Allocate => self.solver.continuation = self.make_continuation(op.resume.0, op.saved),
+                    Deallocate => {
+                        let record = self.solver.continuation;
+                        self.solver.continuation = self.heap.field(record, 1);
+                        (2..).zip(op.restored).for_each(|(index, &register)| registers.set(register, self.heap.field(record, index)));
+                    },
+                    Execute => {
+                        registers.pass(op.arguments, registers, &mut self.scratch);
+                        enter!(op.procedure, op.arguments.len());
+                    },
+                    Proceed => break Control::Proceed,
+                    Compute => match self.compute(op.symbol, sides(registers, op.arguments))? {
+                        Some(value) => registers.set(op.target, value),
+                        None => break Control::Fail,
+                    },
+                    Require => fail_unless!(self.require(op.symbol, sides(registers, op.arguments), registers.get(op.result))?),
+                    Conjoin => {
+                        let (result, mut sides) = (self.heap.resolve(registers.get(op.result)), [Value::TRUE; 2]);
+                        if result != Value::TRUE {
+                            sides = [(); 2].map(|()| self.heap.new_variable(Value::FRESH));
+                            fail_unless!(self.require(Symbol::AND, sides, result)?);
+                        }
+                        registers.set(op.left, sides[0]);
+                        registers.set(op.right, sides[1]);
+                    },
+                    Delay => {
+                        let parameters = op.arguments.iter().map(|&argument| registers.get(argument));
+                        self.solver.goals.delay(&mut self.heap, op.procedure, parameters, self.solver.mode.simplifies());
+                    },
+                    NewBlockers => registers.set(op.target, self.heap.make_record(&[Value::NONE])),
+                    MatchOpen => jump_unless!(self.match_open(registers.get(op.source), op.symbol, registers.get(op.blockers), op.fields), op.otherwise),
+                    Guard => {
+                        let (left, right) = (registers.get(op.left), registers.get(op.right));
+                        jump_unless!(self.guard(op.comparison, left, right, registers.get(op.blockers))?, op.otherwise);
+                    },
+                    Commit => if self.solver.mode == Mode::Evaluate && self.has_blockers(registers.get(op.blockers)) {
+                        next = Cursor::new(code, op.otherwise.0);
+                    } else {
+                        fail_unless!(registers.get(op.result) != Value::IRREDUCIBLE);
+                        self.totals.rewrites += 1;
+                        self.solver.goals.is_rerun = false;
+                    },
+                    Goto => next = Cursor::new(code, op.destination.0),
+                    Try => if self.solver.mode == Mode::Prolog {
+                        let branch = self.make_continuation(op.resume.0, op.saved);
+                        self.totals.choice_points += 1;
+                        self.push_choice(Alternatives::Branch, branch);
+                    },
+                    GetLevel => registers.set(op.target, Value::index(self.solver.cut_level)),
+                    GetDepth => registers.set(op.target, Value::index(self.solver.choices.len())),
+                    Cut => if self.solver.mode == Mode::Prolog {
+                        self.keep_choices(self.heap.resolve(registers.get(op.level)).payload());
+                    },
+                    Evaluate => {
+                        let value = self.evaluate_operation(op.operation, registers.get(op.left), registers.get(op.right))?;
+                        registers.set(op.target, value);
+                    },
+                    Compare => jump_unless!(self.compare(op.comparison, registers.get(op.left), registers.get(op.right))?, op.otherwise),
+                    Primitive => jump_unless!(self.primitive(op.primitive, op.arguments)?, op.otherwise),
+                    ExecuteTerm => {
+                        let (procedure, count) = self.load_goal(registers.get(op.goal), op.arguments)?;
+                        enter!(procedure, count);
+                    },
+                }
+            };
+        }
+    }
+
+    #[inline(never)]
+    fn narrow_plainly_out_of_line(&mut self, procedure: ProcedureId) -> Control {
+        self.narrow_plainly(procedure)
+    }
+}

@@ -1,0 +1,451 @@
+//! Pending calls: their records, the waiting lists of variables, and which of them are needed.
+
+use crate::arithmetic::is_arithmetic;
+use crate::code::{Module, Pattern, ProcedureId};
+use crate::heap::{Heap, Roots, Tracer};
+use crate::{Stop, Symbol, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Task {
+    Procedure(ProcedureId),
+    BuiltIn(Symbol),
+    /// Its one argument must come to hold no calls, as `==` asks.
+    Value,
+    /// Every lazy call in its one argument must be evaluated, as `eval` asks.
+    Force,
+}
+
+/// Why a pending call has to be solved.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Need {
+    /// A lazy call that has not been started.
+    Dormant,
+    /// It stands in the answer.
+    None,
+    /// A comparison of normal forms waits for it.
+    Compared,
+    /// Another call has the same result, or the result lies in its own arguments.
+    Shared,
+    /// Its result must be an integer, or hold no calls.
+    Value,
+    Bound,
+}
+
+/// A record of: the next goal on the agenda (open while this goal is alive), the task and need,
+/// the arguments, and the result.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Goal(pub Value);
+
+const HEADER: usize = 2;
+/// A bit of a goal's code, above any task's number.
+const ON_AGENDA: u64 = 1 << 40;
+const ALIVE: Value = Value(Value::OPEN_BIT);
+
+impl Goal {
+    #[inline(always)]
+    pub fn is_alive(self, heap: &Heap) -> bool {
+        heap.field(self.0, 0).is_open()
+    }
+
+    /// The task and need, as one word.
+    #[inline(always)]
+    pub fn code(self, heap: &Heap) -> Value {
+        heap.field(self.0, 1)
+    }
+
+    #[inline(always)]
+    pub fn task(self, heap: &Heap) -> Task {
+        let code = self.code(heap).small();
+        match code >> 3 & 3 {
+            0 => Task::Procedure(ProcedureId((code >> 5) as u32)),
+            1 => Task::BuiltIn(Symbol((code >> 5) as u32)),
+            2 => Task::Value,
+            _ => Task::Force,
+        }
+    }
+
+    #[inline(always)]
+    pub fn need(self, heap: &Heap) -> Need {
+        use Need::{Bound, Compared, Dormant, None, Shared, Value};
+        [Dormant, None, Compared, Shared, Value, Bound, Bound, Bound][self.code(heap).payload() & 7]
+    }
+
+    fn encode(task: Task, need: Need) -> Value {
+        let task = match task {
+            Task::Procedure(id) => (id.0 as usize) << 2,
+            Task::BuiltIn(symbol) => symbol.index() << 2 | 1,
+            Task::Value => 2,
+            Task::Force => 3,
+        };
+        Value::index(task << 3 | need as usize)
+    }
+
+    /// The arguments, then the result.
+    #[inline(always)]
+    pub fn parameters(self, heap: &Heap) -> impl ExactSizeIterator<Item = Value> + '_ {
+        (HEADER..self.0.own_size()).map(move |index| heap.field(self.0, index))
+    }
+
+    pub fn arity(self) -> usize {
+        self.0.own_size() - HEADER - 1
+    }
+
+    pub fn argument(self, heap: &Heap, index: usize) -> Value {
+        heap.field(self.0, HEADER + index)
+    }
+
+    #[inline(always)]
+    pub fn result(self, heap: &Heap) -> Value {
+        heap.resolve(heap.field(self.0, self.0.own_size() - 1))
+    }
+
+    pub fn next(self, heap: &Heap) -> Option<Goal> {
+        let next = heap.field(self.0, 0);
+        next.is_boxed().then_some(Goal(next))
+    }
+
+    pub fn set_next(self, heap: &mut Heap, next: Option<Goal>) {
+        let next = next.map_or(Value::NONE, |next| next.0).closed();
+        heap.update(self.0, next.holding(heap.field(self.0, 0)));
+    }
+
+    /// Whether it takes a choice to move this goal, rather than a binding from elsewhere.
+    #[inline(always)]
+    fn needs_choice(self, heap: &Heap) -> bool {
+        match (self.task(heap), self.need(heap)) {
+            (_, Need::Dormant | Need::None) | (Task::Value | Task::Force, _) => false,
+            (Task::Procedure(_), _) => true,
+            (Task::BuiltIn(symbol), Need::Bound) => {
+                symbol == Symbol::AND && self.result(heap) == Value::FALSE
+            }
+            (Task::BuiltIn(symbol), _) => !is_arithmetic(symbol),
+        }
+    }
+
+    /// What this goal needs of the calls whose results it waits for.
+    #[inline(always)]
+    fn demand(self, heap: &Heap) -> Need {
+        match (self.task(heap), self.need(heap)) {
+            (Task::Value, _) => Need::Value,
+            (Task::Procedure(_) | Task::Force, _) | (_, Need::Dormant | Need::None) => Need::None,
+            (Task::BuiltIn(symbol), _) if is_arithmetic(symbol) => Need::Value,
+            (Task::BuiltIn(Symbol::AND | Symbol::NOT), _) => Need::None,
+            (
+                Task::BuiltIn(
+                    Symbol::EQUAL | Symbol::DIFFER | Symbol::STRICT_EQUAL | Symbol::REACHES,
+                ),
+                Need::Bound,
+            ) => Need::Compared,
+            (_, Need::Bound) => Need::Value,
+            _ => Need::None,
+        }
+    }
+}
+
+/// The live goals that wait on an unbound variable, newest first. The list is never changed in
+/// place, so this may run while goals are woken.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Waiters(Value);
+
+impl Waiters {
+    #[inline(always)]
+    pub fn of(heap: &Heap, variable: Value) -> Self {
+        Self(heap.field(variable, 0))
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self, heap: &Heap) -> Option<Goal> {
+        while self.0.payload() != 0 {
+            let goal = Goal(heap.field(self.0, 0));
+            self.0 = heap.field(self.0, 1);
+            if goal.is_alive(heap) {
+                return Some(goal);
+            }
+        }
+        None
+    }
+}
+
+/// A one-link waiting list.
+#[inline(always)]
+fn link(heap: &mut Heap, goal: Goal, rest: Value) -> Value {
+    rest.with_payload(heap.make_record(&[goal.0, rest]).payload())
+}
+
+/// Has the goal run again soon.
+pub(super) fn wake(heap: &mut Heap, goal: Goal) {
+    let list = link(heap, goal, Value::FRESH);
+    heap.woken.push(list);
+}
+
+/// The next live goal that a binding has woken.
+#[inline(always)]
+pub(super) fn next_woken(heap: &mut Heap) -> Option<Goal> {
+    while let Some(list) = heap.woken.pop() {
+        let mut waiters = Waiters(list);
+        if let Some(goal) = waiters.next(heap) {
+            if waiters.0.payload() != 0 {
+                heap.woken.push(waiters.0);
+            }
+            return Some(goal);
+        }
+    }
+    None
+}
+
+#[inline(always)]
+fn wait_on(heap: &mut Heap, variable: Value, goal: Goal) {
+    let mark = heap.field(variable, 0);
+    let mut rest = mark;
+    while rest.payload() != 0 {
+        let first = Goal(heap.field(rest, 0));
+        if first.0.payload() == goal.0.payload() {
+            return;
+        }
+        if first.is_alive(heap) {
+            break;
+        }
+        rest = heap.field(rest, 1);
+    }
+    let list = link(heap, goal, rest);
+    heap.update(variable, mark.with_payload(list.payload()));
+}
+
+#[derive(Debug)]
+pub(super) struct Goals {
+    /// Every goal on this branch of the search, oldest first; some may be dead.
+    pub all: Roots,
+    pub alive: usize,
+    /// A record whose first word leads to the agenda: the needed goals, leftmost first.
+    pub agenda: Goal,
+    /// New needed goals follow this one, so that a call's subgoals take its place.
+    pub cursor: Goal,
+    /// Whether the running goal was only woken, and has applied no rule since.
+    pub is_rerun: bool,
+    has_lazy: bool,
+    has_peeks: bool,
+}
+
+impl Default for Goals {
+    fn default() -> Self {
+        let none = Goal(Value::NONE);
+        Self {
+            all: Roots::default(),
+            alive: 0,
+            agenda: none,
+            cursor: none,
+            is_rerun: false,
+            has_lazy: false,
+            has_peeks: false,
+        }
+    }
+}
+
+impl Goals {
+    pub fn learn(&mut self, module: &Module) {
+        self.has_peeks = module.procedures.iter().any(|procedure| procedure.peeks);
+    }
+
+    pub fn clear(&mut self) {
+        *self = Self { has_peeks: self.has_peeks, ..Self::default() };
+    }
+
+    pub fn start(&mut self, heap: &mut Heap) {
+        self.agenda = Goal(heap.make_record(&[Value::NONE]));
+        self.cursor = self.agenda;
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.all)
+    }
+
+    pub fn trace(&mut self, tracer: &mut Tracer<'_>) {
+        self.all.trace(tracer);
+        self.agenda.0 = tracer.trace(self.agenda.0);
+        self.cursor.0 = tracer.trace(self.cursor.0);
+    }
+
+    /// Drops the dead goals from `start` on, and those on the agenda, once they outnumber the living.
+    pub fn tidy(&mut self, heap: &mut Heap, start: usize) {
+        if self.all.len() - start > 2 * self.alive + 64 {
+            self.all.retain_from(start, |goal| Goal(goal).is_alive(heap));
+            let mut goal = self.agenda;
+            while let Some(next) = self.next_on_agenda(heap, goal, self.cursor) {
+                goal = next;
+            }
+        }
+    }
+
+    pub fn living<'g>(&'g self, heap: &'g Heap) -> impl Iterator<Item = Goal> {
+        self.all
+            .iter()
+            .rev()
+            .map(|&goal| Goal(goal))
+            .filter(|goal| goal.is_alive(heap))
+            .take(self.alive)
+    }
+
+    /// Takes a goal out of waiting, to run it.
+    #[inline(always)]
+    pub fn finish(&mut self, heap: &mut Heap, goal: Goal) {
+        self.cursor = if goal.code(heap).0 & ON_AGENDA != 0 { goal } else { self.agenda };
+        heap.update(goal.0, heap.field(goal.0, 0).closed());
+        self.alive -= 1;
+        self.is_rerun = true;
+    }
+
+    /// A goal that nothing wakes yet.
+    #[inline(always)]
+    pub fn add(
+        &mut self,
+        heap: &mut Heap,
+        task: Task,
+        need: Need,
+        parameters: impl ExactSizeIterator<Item = Value>,
+    ) -> Goal {
+        let size = HEADER + parameters.len();
+        let address = heap.allocate(size);
+        heap.store(address, Value::NONE.holding(ALIVE));
+        heap.store(address + 1, Goal::encode(task, need));
+        (address + HEADER..)
+            .zip(parameters)
+            .for_each(|(word, parameter)| heap.store(word, parameter));
+        self.all.push(Value::record(size, address));
+        self.alive += 1;
+        Goal(Value::record(size, address))
+    }
+
+    /// Leaves a lazy call unstarted, unless something waits for its result already.
+    pub fn delay(
+        &mut self,
+        heap: &mut Heap,
+        id: ProcedureId,
+        parameters: impl ExactSizeIterator<Item = Value>,
+        may_wait: bool,
+    ) {
+        self.has_lazy = true;
+        let goal = self.add(heap, Task::Procedure(id), Need::Dormant, parameters);
+        let result = goal.result(heap);
+        if may_wait && result.is_variable() && Waiters::of(heap, result).next(heap).is_none() {
+            wait_on(heap, result, goal);
+        } else {
+            wake(heap, goal);
+        }
+    }
+
+    /// Leaves a call pending until its result or one of `blockers` is bound. `least` is its need
+    /// whatever its result. False if it shares its result with a call that it can never join.
+    #[inline(always)]
+    pub fn suspend(
+        &mut self,
+        heap: &mut Heap,
+        module: &Module,
+        (task, least): (Task, Need),
+        parameters: impl ExactSizeIterator<Item = Value>,
+        blockers: impl ExactSizeIterator<Item = Value>,
+    ) -> Result<bool, Stop> {
+        if blockers.len() > 64 {
+            heap.reserve(2 * blockers.len())?;
+        }
+        let goal = self.add(heap, task, least, parameters);
+        let result = goal.result(heap);
+        if result.is_variable() {
+            let Some(need) = self.need_of_result(heap, module, task, result) else {
+                return Ok(false);
+            };
+            heap.store(goal.0.payload() + 1, Goal::encode(task, need.max(least)));
+            wait_on(heap, result, goal);
+        } else if result != Value::IRREDUCIBLE {
+            heap.store(goal.0.payload() + 1, Goal::encode(task, Need::Bound));
+        }
+        if goal.needs_choice(heap) {
+            heap.store(goal.0.payload() + 1, Value(goal.code(heap).0 | ON_AGENDA));
+            heap.store(goal.0.payload(), heap.field(self.cursor.0, 0).holding(ALIVE));
+            self.cursor.set_next(heap, Some(goal));
+            self.cursor = goal;
+        }
+        // Producers with less need than this are woken, to find out that they are needed.
+        let rouses = match goal.demand(heap) {
+            Need::None if self.has_lazy => Need::None,
+            Need::None => Need::Dormant,
+            _ => Need::Compared,
+        };
+        for variable in blockers {
+            let mut waiters = Waiters::of(heap, variable);
+            while rouses != Need::Dormant
+                && let Some(waiter) = waiters.next(heap)
+            {
+                if waiter.need(heap) < rouses && waiter.result(heap) == variable {
+                    wake(heap, waiter);
+                }
+            }
+            wait_on(heap, variable, goal);
+        }
+        Ok(true)
+    }
+
+    /// How much a call with this unbound result is needed; None if it cannot succeed.
+    #[inline(always)]
+    fn need_of_result(
+        &mut self,
+        heap: &mut Heap,
+        module: &Module,
+        task: Task,
+        result: Value,
+    ) -> Option<Need> {
+        let procedure = |task| {
+            if let Task::Procedure(id) = task {
+                Some(&module.procedures[id.0 as usize])
+            } else {
+                None
+            }
+        };
+        let is_peeked = || {
+            task_symbol(module, task).is_some_and(|symbol| module.symbols[symbol.index()].peeked)
+        };
+        let announces = self.has_peeks && !self.is_rerun && is_peeked();
+        let mut need = Need::None;
+        let mut waiters = Waiters::of(heap, result);
+        while let Some(waiter) = waiters.next(heap) {
+            if waiter.result(heap) != result {
+                need = need.max(waiter.demand(heap));
+                if announces
+                    && procedure(waiter.task(heap)).is_some_and(|procedure| procedure.peeks)
+                {
+                    wake(heap, waiter);
+                }
+                continue;
+            }
+            if let (Some(own), Some(other)) = (procedure(task), procedure(waiter.task(heap)))
+                && !are_joinable(&own.derives, &other.derives)
+            {
+                return None;
+            }
+            need = need.max(Need::Shared);
+            if waiter.need(heap) <= Need::None {
+                wake(heap, waiter);
+            }
+        }
+        Some(need)
+    }
+}
+
+/// The symbol of the call that a task stands for.
+pub(super) fn task_symbol(module: &Module, task: Task) -> Option<Symbol> {
+    match task {
+        Task::Procedure(id) => module.procedures[id.0 as usize].symbol,
+        Task::BuiltIn(symbol) => Some(symbol),
+        Task::Value | Task::Force => None,
+    }
+}
+
+/// Whether two calls can derive a common head.
+fn are_joinable(first: &Pattern, second: &Pattern) -> bool {
+    match (first, second) {
+        (
+            Pattern::OneOf { symbols, integers },
+            Pattern::OneOf { symbols: others, integers: other_integers },
+        ) => *integers && *other_integers || symbols.iter().any(|symbol| others.contains(symbol)),
+        _ => true,
+    }
+}

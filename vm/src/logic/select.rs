@@ -1,0 +1,397 @@
+//! Finding the viable clauses of a call, by its arguments and its result.
+//!
+//! The heads of a procedure's clauses are merged into one chain of tests. Each looks at one
+//! position once and narrows a set of clauses, kept as bits, so the chain is as large as the heads
+//! and never larger. Procedures with more clauses than bits use an [`Index`].
+
+use super::index::Index;
+use crate::code::{Def, MAX_REGISTERS, Pattern, Procedure, Use};
+use crate::heap::Heap;
+use crate::registers::Window;
+use crate::{Shapes, Value};
+
+const END: u32 = u32::MAX;
+
+/// Some clauses of one procedure, in order.
+#[derive(Clone, Debug)]
+pub(super) enum Clauses {
+    Bits(u64),
+    /// Last first.
+    List(Vec<u32>),
+}
+
+impl Clauses {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Bits(bits) => bits.count_ones() as usize,
+            Self::List(list) => list.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        match self {
+            Self::Bits(bits) => *bits == 0,
+            Self::List(list) => list.is_empty(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn nth(&self, index: usize) -> usize {
+        match self {
+            Self::Bits(bits) => {
+                (0..index).fold(*bits, |bits, _| bits & (bits - 1)).trailing_zeros() as usize
+            }
+            Self::List(list) => list[list.len() - 1 - index] as usize,
+        }
+    }
+
+    #[inline(always)]
+    pub fn pop_first(&mut self) -> Option<usize> {
+        match self {
+            Self::Bits(0) => None,
+            Self::Bits(bits) => {
+                Some(std::mem::replace(bits, *bits & (*bits - 1)).trailing_zeros() as usize)
+            }
+            Self::List(list) => list.pop().map(|clause| clause as usize),
+        }
+    }
+
+    pub fn remove(&mut self, clause: usize) {
+        match self {
+            Self::Bits(bits) => *bits &= !(1 << clause),
+            Self::List(list) => list.retain(|&other| other as usize != clause),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Selection {
+    /// This clause simplifies the call.
+    Matched(usize),
+    /// No rule's left side unifies with the arguments.
+    Stuck,
+    /// The clauses that can narrow the call, `reflect` included.
+    Viable(Clauses),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Test {
+    register: u32,
+    next: u32,
+    /// The clauses that ask something of this position.
+    asking: u64,
+    /// The clauses that an integer with no arm of its own leaves viable.
+    other_integers: u64,
+    first_arm: u32,
+    end_arm: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Arm {
+    key: Value,
+    viable: u64,
+    next: u32,
+    /// Where the arguments go for later tests, and how many of them.
+    first_register: u16,
+    unpacked: u16,
+}
+
+/// What an arm is chosen by.
+#[inline(always)]
+pub(super) fn key_of(term: Value) -> Value {
+    if term.is_small() { term } else { Value::atom(crate::Symbol(term.tag())) }
+}
+
+#[derive(Debug, Default)]
+struct Chain {
+    tests: Vec<Test>,
+    arms: Vec<Arm>,
+    registers: usize,
+}
+
+/// A clause's number, with its patterns from some position on.
+type Cell<'p> = (usize, &'p [Pattern]);
+
+/// The patterns after the first whole one.
+pub(super) fn skip_pattern<'p>(mut patterns: &'p [Pattern], shapes: &Shapes) -> &'p [Pattern] {
+    let mut missing = 1;
+    while missing > 0 {
+        missing += if let Pattern::Symbol(symbol) = patterns[0] { shapes[symbol].arity } else { 0 };
+        (missing, patterns) = (missing - 1, &patterns[1..]);
+    }
+    patterns
+}
+
+impl Chain {
+    /// Adds the tests of consecutive positions, and gives the first. `free` is the first register
+    /// that they may unpack into.
+    fn add_row(
+        &mut self,
+        shapes: &Shapes,
+        cells: &mut Vec<Cell<'_>>,
+        registers: std::ops::Range<usize>,
+        free: usize,
+        next: u32,
+    ) -> u32 {
+        let mut columns = Vec::new();
+        for register in registers {
+            columns.push((register, cells.clone()));
+            cells.iter_mut().for_each(|cell| cell.1 = skip_pattern(cell.1, shapes));
+        }
+        self.registers = self.registers.max(free);
+        columns.iter().rfold(next, |next, (register, cells)| {
+            self.add_test(shapes, cells, *register, free, next)
+        })
+    }
+
+    fn add_test(
+        &mut self,
+        shapes: &Shapes,
+        cells: &[Cell<'_>],
+        register: usize,
+        free: usize,
+        next: u32,
+    ) -> u32 {
+        let bits = |chosen: &dyn Fn(&Pattern) -> bool| {
+            cells
+                .iter()
+                .filter(|cell| chosen(&cell.1[0]))
+                .fold(0u64, |bits, cell| bits | 1 << cell.0)
+        };
+        let asking = bits(&|pattern| *pattern != Pattern::Any);
+        if asking == 0 {
+            return next;
+        }
+        let mut keys = Vec::new();
+        for (_, patterns) in cells {
+            match &patterns[0] {
+                Pattern::Any => {}
+                Pattern::Symbol(symbol) => keys.push(Value::atom(*symbol)),
+                Pattern::Integer(value) => keys.push(*value),
+                Pattern::OneOf { symbols, .. } => {
+                    keys.extend(symbols.iter().copied().map(Value::atom))
+                }
+            }
+        }
+        keys.sort_unstable();
+        keys.dedup();
+        let arms: Vec<Arm> = keys.into_iter().map(|key| {
+            let inner = |cell: &Cell<'_>| matches!(cell.1[0], Pattern::Symbol(symbol) if key.has_symbol(symbol));
+            let mut inner: Vec<Cell<'_>> = cells.iter().filter(|cell| inner(cell)).map(|cell| (cell.0, &cell.1[1..])).collect();
+            let arity = key.symbol().map_or(0, |symbol| shapes[symbol].arity as usize);
+            let first = self.add_row(shapes, &mut inner, free..free + arity, free + arity, next);
+            let unpacked = if first == next { 0 } else { arity as u16 };
+            let viable = !asking | bits(&|pattern| admits(pattern, key));
+            Arm { key, viable, next: first, first_register: free as u16, unpacked }
+        }).collect();
+        let other_integers =
+            !asking | bits(&|pattern| matches!(pattern, Pattern::OneOf { integers: true, .. }));
+        let first_arm = self.arms.len() as u32;
+        self.arms.extend(arms);
+        self.tests.push(Test {
+            register: register as u32,
+            next,
+            asking,
+            other_integers,
+            first_arm,
+            end_arm: self.arms.len() as u32,
+        });
+        self.tests.len() as u32 - 1
+    }
+
+    /// Narrows `viable` by the tests from `next` on. With `ONLY_CHOOSE` it stops at one clause.
+    #[inline(always)]
+    fn run<const ONLY_CHOOSE: bool>(
+        &self,
+        heap: &Heap,
+        registers: Window,
+        mut next: u32,
+        mut viable: u64,
+        mut blocked: impl FnMut(Value, u64),
+    ) -> u64 {
+        while let Some(test) = self.tests.get(next as usize) {
+            if ONLY_CHOOSE && viable & viable.wrapping_sub(1) == 0 {
+                break;
+            }
+            next = test.next;
+            if viable & test.asking == 0 {
+                continue;
+            }
+            let term = heap.resolve(registers.get(Use(test.register)));
+            registers.set(Def(test.register), term);
+            if term.is_variable() {
+                blocked(term, test.asking);
+                continue;
+            }
+            let key = key_of(term);
+            let Some(arm) = self.arms[test.first_arm as usize..test.end_arm as usize]
+                .iter()
+                .find(|arm| arm.key == key)
+            else {
+                viable &= if term.is_integer() { test.other_integers } else { !test.asking };
+                continue;
+            };
+            viable &= arm.viable;
+            next = arm.next;
+            for index in 0..arm.unpacked {
+                registers.set(
+                    Def((arm.first_register + index).into()),
+                    heap.argument(term, index.into()),
+                );
+            }
+        }
+        viable
+    }
+}
+
+/// Whether a term with this head, which is not a variable, can fit the pattern.
+pub(super) fn admits(pattern: &Pattern, term: Value) -> bool {
+    match pattern {
+        Pattern::Any => true,
+        Pattern::Symbol(symbol) => term.has_symbol(*symbol),
+        Pattern::Integer(value) => term == *value,
+        Pattern::OneOf { integers, .. } if term.is_integer() => *integers,
+        Pattern::OneOf { symbols, .. } => symbols.iter().any(|&symbol| term.has_symbol(symbol)),
+    }
+}
+
+/// What a selection must watch for, besides viable clauses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Matching {
+    /// The first rule that matches simplifies.
+    Eager,
+    /// Only if no earlier rule may yet match.
+    Patient,
+    Never,
+}
+
+#[derive(Debug)]
+pub(super) struct Selector {
+    pub parameters: u32,
+    pub entries: Vec<u32>,
+    pub reflect_clause: Option<usize>,
+    pub has_lemmas: bool,
+    chain: Chain,
+    argument_tests: u32,
+    result_tests: u32,
+    all: u64,
+    simplifying: u64,
+    narrowing: u64,
+    /// All but `reflect`.
+    rules: u64,
+    index: Option<Index>,
+}
+
+impl Selector {
+    pub fn new(procedure: &Procedure, shapes: &Shapes) -> Self {
+        let clauses = &procedure.clauses;
+        let reflect_clause = procedure.reflects.then(|| clauses.len() - 1);
+        let mut selector = Self {
+            parameters: procedure.parameters,
+            entries: clauses.iter().map(|clause| clause.entry).collect(),
+            reflect_clause,
+            has_lemmas: procedure.has_lemmas,
+            chain: Chain::default(),
+            argument_tests: END,
+            result_tests: END,
+            all: 0,
+            simplifying: 0,
+            narrowing: 0,
+            rules: 0,
+            index: None,
+        };
+        if clauses.len() <= u64::BITS as usize {
+            let mut cells: Vec<Cell<'_>> =
+                clauses.iter().map(|clause| &clause.head[..]).enumerate().collect();
+            let free = procedure.parameters as usize;
+            let arity = free - usize::from(procedure.has_result);
+            selector.argument_tests =
+                selector.chain.add_row(shapes, &mut cells, 0..arity, free, END);
+            selector.result_tests =
+                selector.chain.add_row(shapes, &mut cells, arity..free, free, END);
+            for (number, clause) in clauses.iter().enumerate() {
+                selector.all |= 1 << number;
+                selector.simplifying |= u64::from(clause.simplifies) << number;
+                selector.narrowing |= u64::from(clause.narrows) << number;
+                selector.rules |= u64::from(Some(number) != reflect_clause) << number;
+            }
+        }
+        if clauses.len() > u64::BITS as usize || selector.chain.registers > MAX_REGISTERS as usize {
+            selector.index = Some(Index::default());
+        }
+        selector
+    }
+
+    /// Selects for a call whose parameters are in the first registers, and sets `blockers` to the
+    /// variables that could change the selection. The result counts only if it is bound.
+    #[inline(always)]
+    pub fn select(
+        &mut self,
+        procedure: &Procedure,
+        heap: &Heap,
+        registers: Window,
+        matching: Matching,
+        blockers: &mut Vec<(Value, u64)>,
+    ) -> Selection {
+        blockers.clear();
+        if let Some(index) = &mut self.index {
+            return index.select(procedure, heap, registers, matching, blockers);
+        }
+        let mut blocked = 0;
+        let mut viable = self.chain.run::<false>(
+            heap,
+            registers,
+            self.argument_tests,
+            self.all,
+            |variable, asking| {
+                blocked |= asking;
+                blockers.push((variable, asking));
+            },
+        );
+        let candidates = viable & self.simplifying;
+        let matched = candidates & !blocked;
+        if matched != 0 && matching != Matching::Never {
+            let first = matched.trailing_zeros();
+            if matching == Matching::Eager || first == candidates.trailing_zeros() {
+                return Selection::Matched(first as usize);
+            }
+        }
+        if viable & self.rules == 0 {
+            blockers.clear();
+            return Selection::Stuck;
+        }
+        let result = heap.resolve(registers.get(Use(self.parameters - 1)));
+        if !result.is_variable() && result != Value::IRREDUCIBLE {
+            let note = |variable, asking| blockers.push((variable, asking));
+            viable = self.chain.run::<true>(
+                heap,
+                registers,
+                self.result_tests,
+                viable & self.narrowing,
+                note,
+            );
+        }
+        if !blockers.is_empty() {
+            blockers.retain(|(_, asking)| asking & (viable | candidates) != 0);
+        }
+        Selection::Viable(Clauses::Bits(viable & self.narrowing))
+    }
+
+    /// The clauses to try in turn, for a strategy that neither simplifies nor reflects.
+    #[inline(always)]
+    pub fn choose(&mut self, procedure: &Procedure, heap: &Heap, registers: Window) -> Clauses {
+        if let Some(index) = &mut self.index {
+            return index.choose(procedure, heap, registers);
+        }
+        let viable = self.chain.run::<true>(
+            heap,
+            registers,
+            self.argument_tests,
+            self.rules & self.narrowing,
+            |_, _| {},
+        );
+        Clauses::Bits(self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {}))
+    }
+}

@@ -1,0 +1,57 @@
+//! A block of words reserved from the operating system, which backs only the pages in use.
+
+use crate::{Stop, Value};
+use memmap2::{MmapMut, MmapOptions};
+
+#[derive(Debug)]
+pub(crate) struct Region {
+    map: MmapMut,
+    base: *mut Value,
+}
+
+// SAFETY: `base` points into `map`, which this region alone owns.
+unsafe impl Send for Region {}
+
+/// Below this many words a region keeps small pages, so that short runs touch little memory.
+const SMALL_PAGES: usize = 1 << 18;
+
+impl Region {
+    pub fn reserve(words: usize) -> Result<Self, Stop> {
+        let mut options = MmapOptions::new();
+        let map = options.len(words * size_of::<Value>()).no_reserve_swap().map_anon();
+        let mut map = map.map_err(|_| Stop::Memory)?;
+        let base = map.as_mut_ptr().cast();
+        Ok(Self { map, base })
+    }
+
+    #[inline(always)]
+    pub fn base(&self) -> *mut Value {
+        self.base
+    }
+
+    pub fn len(&self) -> usize {
+        self.map.len() / size_of::<Value>()
+    }
+
+    /// Asks for large pages in all but the start of an area that fills from its start.
+    pub fn expect_growth(&self, area: std::ops::Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if area.len() > SMALL_PAGES {
+            let (start, words) = (area.start + SMALL_PAGES, area.len() - SMALL_PAGES);
+            // Only advice: where it is refused, small pages do the same job.
+            let _ = self.map.advise_range(memmap2::Advice::HugePage, start * 8, words * 8);
+        }
+    }
+
+    /// Gives the pages of a dead area back, except for its start, which is soon used again.
+    pub fn release(&mut self, area: std::ops::Range<usize>) {
+        #[cfg(unix)]
+        if area.len() > 2 * SMALL_PAGES {
+            let (start, words) = (area.start + SMALL_PAGES, area.len() - SMALL_PAGES);
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            // SAFETY: the words become zero, which is a valid `Value`, and `&mut self` shows that
+            // no reference into the region is alive.
+            let _ = unsafe { self.map.unchecked_advise_range(advice, start * 8, words * 8) };
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Unchecked access to a run of registers, for the dispatch loops.
+
+use crate::Value;
+use crate::code::{Def, Use};
+
+/// **Invariant.** A window points into a live region with room for every register that verified
+/// code can name from there, and no reference to those registers is alive while it is used.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Window(*mut Value);
+
+impl Window {
+    /// # Safety
+    /// The type's invariant holds of `first` for as long as the window is used.
+    #[inline(always)]
+    pub unsafe fn new(first: *mut Value) -> Self {
+        Self(first)
+    }
+
+    #[inline(always)]
+    pub fn pointer(self) -> *mut Value {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn get(self, source: Use) -> Value {
+        // SAFETY: the type's invariant.
+        unsafe { self.0.add(source.0 as usize).read() }
+    }
+
+    #[inline(always)]
+    pub fn set(self, target: Def, value: Value) {
+        // SAFETY: the type's invariant.
+        unsafe { self.0.add(target.0 as usize).write(value) }
+    }
+
+    /// Copies `sources` to the first registers of `to`, all at once: the two may overlap.
+    #[inline(always)]
+    pub fn pass(self, sources: &[Use], to: Window, scratch: &mut Vec<Value>) {
+        match *sources {
+            [a] => self.pass_few([a], to),
+            [a, b] => self.pass_few([a, b], to),
+            [a, b, c] => self.pass_few([a, b, c], to),
+            [a, b, c, d] => self.pass_few([a, b, c, d], to),
+            _ => self.pass_many(sources, to, scratch),
+        }
+    }
+
+    #[inline(always)]
+    fn pass_few<const COUNT: usize>(self, sources: [Use; COUNT], to: Window) {
+        let values = sources.map(|source| self.get(source));
+        (0..).zip(values).for_each(|(index, value)| to.set(Def(index), value));
+    }
+
+    #[inline(never)]
+    fn pass_many(self, sources: &[Use], to: Window, scratch: &mut Vec<Value>) {
+        match *sources {
+            [a, b, c, d, e] => self.pass_few([a, b, c, d, e], to),
+            [a, b, c, d, e, f] => self.pass_few([a, b, c, d, e, f], to),
+            _ => {
+                scratch.clear();
+                scratch.extend(sources.iter().map(|&source| self.get(source)));
+                (0..).zip(scratch).for_each(|(index, value)| to.set(Def(index), *value));
+            }
+        }
+    }
+
+    pub fn gather(self, sources: &[Use]) -> Vec<Value> {
+        sources.iter().map(|&source| self.get(source)).collect()
+    }
+}

@@ -1,0 +1,215 @@
+//! A depth-first walk, with a bound on the cost of a branch, that can be left and taken up again.
+
+use super::loops::LoopCheck;
+use super::{Answer, Event, Space, replay_to_choice};
+use crate::{Halt, Machine};
+
+/// What a choice adds to a branch's cost, where a determinate step adds one.
+pub(super) const CHOICE_COST: u64 = 32;
+
+#[derive(Debug)]
+pub(super) enum Progress {
+    Answer(Answer),
+    /// The walk has reached its first choice, with this many alternatives, and stops there.
+    Root(u32),
+    Finished,
+    /// It has done the work that it was given.
+    Yielded,
+}
+
+/// Where on its branch the walk stands.
+#[derive(Clone, Copy, Debug, Default)]
+struct Place {
+    cost: u64,
+    choices: usize,
+    ancestors: usize,
+}
+
+#[derive(Debug)]
+struct Frame {
+    next: u32,
+    count: u32,
+    place: Place,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Walk {
+    /// One for each of the space's choice points.
+    frames: Vec<Frame>,
+    /// The alternatives that lead here, if the walk may have to replay them.
+    path: Option<Vec<u32>>,
+    cost: u64,
+    /// The place just after the last alternative was taken.
+    run_start: Place,
+    must_backtrack: bool,
+    /// Whether to stop at the first choice rather than explore it.
+    stops_at_root: bool,
+    /// Whether the first choice point must stay, so that the walk can be repeated from it.
+    keeps_root: bool,
+    bound: u64,
+    pub was_cut_off: bool,
+    pub work: u64,
+    loops: LoopCheck,
+}
+
+impl Walk {
+    /// A walk of the whole space, from its start.
+    pub fn unbounded() -> Self {
+        Self { bound: u64::MAX, keeps_root: true, ..Self::default() }
+    }
+
+    /// A walk of the determinate start of the space.
+    pub fn to_root() -> Self {
+        Self { stops_at_root: true, ..Self::unbounded() }
+    }
+
+    /// A walk from the first choice, which has `count` alternatives. It must be resumed first.
+    pub fn from_root(count: u32, bound: u64) -> Self {
+        let mut walk = Self { path: Some(Vec::new()), ..Self::unbounded() };
+        walk.frames.push(Frame { next: 0, count, place: Place::default() });
+        walk.restart(bound);
+        walk
+    }
+
+    /// Starts again at the first choice, and says whether the loop check needs that.
+    pub fn restart(&mut self, bound: u64) -> bool {
+        self.frames.truncate(1);
+        self.frames.iter_mut().for_each(|root| (root.next, root.place.ancestors) = (0, 0));
+        self.path.iter_mut().for_each(Vec::clear);
+        (self.bound, self.must_backtrack, self.was_cut_off, self.work) = (bound, true, false, 0);
+        self.loops.restart()
+    }
+
+    /// The steps on the current branch.
+    pub fn branch_steps(&self) -> u64 {
+        self.cost - self.run_start.choices as u64 * (CHOICE_COST - 1)
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.frames)
+            + self.path.as_ref().map_or(0, |path| size_of_val(&**path))
+            + self.loops.bytes()
+    }
+
+    /// Brings the space back to this walk's branch, after another walk has used it.
+    pub fn resume(&mut self, space: &mut dyn Space, machine: &mut Machine) -> Result<(), Halt> {
+        space.keep_choices(machine, 1);
+        for (depth, &alternative) in self.path.iter().flatten().enumerate() {
+            let is_last = depth > 0 && alternative + 1 == replay_to_choice(space, machine)?;
+            space.take(machine, alternative, is_last)?;
+        }
+        self.cost = self.run_start.cost;
+        self.loops.return_to(self.run_start.ancestors);
+        Ok(())
+    }
+
+    /// Takes the next alternative of the newest choice that has one.
+    #[inline]
+    fn backtrack(&mut self, space: &mut dyn Space, machine: &mut Machine) -> Result<bool, Halt> {
+        let is_root = self.keeps_root && self.frames.len() == 1;
+        let Some(frame) = self.frames.last_mut().filter(|frame| frame.next < frame.count) else {
+            return Ok(false);
+        };
+        let (alternative, place) = (frame.next, frame.place);
+        frame.next += 1;
+        let is_last = frame.next == frame.count && !is_root;
+        if is_last {
+            self.frames.pop();
+        }
+        if let Some(path) = &mut self.path {
+            path.truncate(place.choices);
+            path.push(alternative);
+        }
+        self.loops.return_to(place.ancestors);
+        self.cost = place.cost + CHOICE_COST;
+        self.run_start = Place { cost: self.cost, choices: place.choices + 1, ..place };
+        self.must_backtrack = false;
+        space.take(machine, alternative, is_last)?;
+        Ok(true)
+    }
+
+    /// Walks on until there is something to report, or its work reaches `until`. `held` is the
+    /// memory that the search has besides this walk.
+    pub fn run(
+        &mut self,
+        space: &mut dyn Space,
+        machine: &mut Machine,
+        until: u64,
+        held: usize,
+    ) -> Result<Progress, Halt> {
+        let mut next_poll = 0;
+        loop {
+            if self.work >= next_poll {
+                if self.work >= until {
+                    return Ok(Progress::Yielded);
+                }
+                machine.search_bytes = held + self.bytes();
+                machine.poll()?;
+                next_poll = until.min(self.work + 512);
+            }
+            if self.must_backtrack && !self.backtrack(space, machine)? {
+                return Ok(Progress::Finished);
+            }
+            let given = self
+                .loops
+                .fuel()
+                .min(self.bound.saturating_sub(self.cost).clamp(1, i32::MAX as u64) as i32);
+            let mut fuel = given;
+            let event = space.advance(machine, &mut fuel)?;
+            let steps = (given - fuel) as u64;
+            self.cost += steps;
+            self.work += steps + 1;
+            self.loops.earn(steps + 4);
+            let count = match event {
+                Event::Answer(answer) => {
+                    self.loops.note_answer();
+                    // Putting an answer together is work too, and it may be large.
+                    self.work += answer.graph.word_count() as u64 / 4;
+                    return Ok(Progress::Answer(answer));
+                }
+                Event::Fail => {
+                    self.must_backtrack = true;
+                    continue;
+                }
+                Event::Choice(count) => Some(count),
+                Event::Pause => None,
+            };
+            let loops = self.loops.loops(space, machine, self.run_start.ancestors);
+            if loops || self.cost >= self.bound {
+                self.was_cut_off |= !loops;
+                self.must_backtrack = true;
+                space.keep_choices(machine, self.frames.len());
+            } else if let Some(count) = count {
+                if self.stops_at_root {
+                    return Ok(Progress::Root(count));
+                }
+                let place = Place {
+                    cost: self.cost,
+                    choices: self.run_start.choices,
+                    ancestors: self.loops.depth(),
+                };
+                self.frames.push(Frame { next: 0, count, place });
+                self.must_backtrack = true;
+            }
+        }
+    }
+
+    /// The next answer of an unbounded walk.
+    pub fn next(
+        &mut self,
+        space: &mut dyn Space,
+        machine: &mut Machine,
+        held: usize,
+    ) -> Result<Option<Answer>, Halt> {
+        loop {
+            match self.run(space, machine, u64::MAX, held)? {
+                Progress::Answer(answer) => return Ok(Some(answer)),
+                _ if self.restart(u64::MAX) => {}
+                _ => {
+                    self.frames.clear();
+                    return Ok(None);
+                }
+            }
+        }
+    }
+}
