@@ -66,7 +66,7 @@ impl Saturation {
             obstacle: None,
         };
         for number in 0..program.rules.len() {
-            algebra.effort.budget().check_memory(saturation.bytes())?;
+            algebra.effort.hold(saturation.bytes())?;
             saturation.announce(algebra, number);
             let is_unfit = || saturation.is_unfit(algebra, number, !options.precedence.is_empty());
             if algebra.effort.attempt(EFFORT_PER_TIDYING, is_unfit)? == Some(true) {
@@ -142,7 +142,7 @@ impl Saturation {
 
     pub fn advance(&mut self, algebra: Algebra<'_>, steps: usize) -> Result<Progress, Stop> {
         for _ in 0..steps {
-            algebra.effort.budget().check_memory(self.bytes())?;
+            algebra.effort.hold(self.bytes())?;
             let Some((weight, task)) = self.agenda.pop() else { break };
             match algebra.effort.attempt(EFFORT_PER_TASK, || self.perform(algebra, &task)) {
                 Ok(Some(())) => {}
@@ -257,7 +257,7 @@ impl Saturation {
                 Some(Some(_)) => obstacle = Some(Obstacle::NoEquation),
                 None => obstacle = Some(Obstacle::TooLarge),
             }
-            Ok(algebra.effort.budget().check_memory(bytes)?)
+            Ok(algebra.effort.hold(bytes)?)
         });
         // A stopped task runs again, while one that is too hard keeps what it found.
         if let Err(Halt::Stop(_)) = outcome {

@@ -67,7 +67,7 @@ impl System {
         let (roles, lefts) = (Roles::new(program), Index::default());
         let mut system = Self { roles, entries: Vec::new(), lefts, entry_bytes: 0 };
         for (number, rule) in program.rules.iter().enumerate() {
-            algebra.effort.budget().check_memory(system.bytes())?;
+            algebra.effort.hold(system.bytes())?;
             let (mut clause, mut status) = (Clause::written(rule), Status::Trusted);
             if !clause.is_workable() || rule.left.symbol().is_none() {
                 status = Status::Frozen;

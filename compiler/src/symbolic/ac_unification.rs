@@ -107,7 +107,7 @@ impl Algebra<'_> {
             groups.inspect(|group| terms.push(group[0])).map(describe).collect::<Vec<_>>()
         });
         let mut poll = |bytes| {
-            self.effort.budget().check_memory(bytes)?;
+            self.effort.borrow(bytes)?;
             self.effort.spend(8)
         };
         let mut splits = Splits::new(&left, &right, &mut poll)?;

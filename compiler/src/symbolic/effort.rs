@@ -6,6 +6,8 @@ use strait_vm::{Budget, Stop};
 /// The most nodes in a term that is worked on modulo AC, ordered or simplified.
 pub const MAX_TERM_SIZE: usize = 2000;
 const MAX_DEPTH: usize = 4 * MAX_TERM_SIZE;
+/// About what one level of recursion holds, on the stack and off it.
+const BYTES_PER_LEVEL: usize = 1024;
 
 /// Why a piece of work was given up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,15 +29,27 @@ pub struct Effort<'b> {
     budget: &'b Budget,
     left: Cell<usize>,
     depth: Cell<usize>,
+    held: Cell<usize>,
 }
 
 impl<'b> Effort<'b> {
     pub fn new(budget: &'b Budget, units: usize) -> Self {
-        Self { budget, left: Cell::new(units), depth: Cell::new(0) }
+        Self { budget, left: Cell::new(units), depth: Cell::new(0), held: Cell::new(0) }
     }
 
     pub fn budget(&self) -> &'b Budget {
         self.budget
+    }
+
+    /// Records the memory that the caller keeps between pieces of work.
+    pub fn hold(&self, bytes: usize) -> Result<(), Stop> {
+        self.held.set(bytes);
+        self.borrow(0)
+    }
+
+    /// Checks that there is room for `bytes` more for a while.
+    pub fn borrow(&self, bytes: usize) -> Result<(), Stop> {
+        self.budget.check_memory(self.held.get() + self.depth.get() * BYTES_PER_LEVEL + bytes)
     }
 
     pub fn is_spent(&self) -> bool {
@@ -56,6 +70,7 @@ impl<'b> Effort<'b> {
     /// Runs one level of a recursion, on a stack that grows as needed.
     pub fn deeper<T>(&self, work: impl FnOnce() -> Result<T, Halt>) -> Result<T, Halt> {
         self.spend(4)?;
+        self.borrow(0)?;
         let depth = self.depth.get();
         if depth >= MAX_DEPTH {
             return Err(Halt::TooHard);

@@ -184,6 +184,6 @@ fn a_diverging_system_stops_at_its_limit_with_what_it_has() {
     let mut completion =
         Completion::new(&program(&arena, "f(g(f(X))) -> g(f(X))."), &Options::default());
     assert_eq!(completion.advance(50, &Budget::default()), Ok(Progress::Unfinished));
-    assert_eq!(completion.advance(usize::MAX, &Budget::new(100_000)), Err(Stop::Memory));
+    assert_eq!(completion.advance(usize::MAX, &Budget::new(200_000)), Err(Stop::Memory));
     assert_eq!(printed(&completion)[1], "f(g(g(f(X)))) -> g(g(f(X))).");
 }
