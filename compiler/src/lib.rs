@@ -6,7 +6,9 @@
 
 pub mod completion;
 pub mod diagnostic;
+pub mod export;
 pub mod infeasibility;
+pub mod lint;
 pub mod print;
 pub mod read;
 pub mod rules;

@@ -13,3 +13,9 @@ pub fn is_slip(written: &str, meant: &str) -> bool {
                 && written.len().abs_diff(meant.len()) <= 4
                 && strsim::osa_distance(written, meant) == 1)
 }
+
+/// Whether two names differ only in their digits, as the members of a series do.
+pub fn are_numbered_alike(one: &str, other: &str) -> bool {
+    let is_letter = |c: &char| !c.is_ascii_digit();
+    one.chars().filter(is_letter).eq(other.chars().filter(is_letter))
+}

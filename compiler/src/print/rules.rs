@@ -113,7 +113,7 @@ impl Scope<'_> {
     }
 }
 
-fn with_full_stop(clause: String) -> String {
+pub(crate) fn with_full_stop(clause: String) -> String {
     let stop = if clause.ends_with(is_symbol_character) { " ." } else { "." };
     clause + stop
 }

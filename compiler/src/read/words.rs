@@ -6,10 +6,9 @@ use super::tokens::{Class, Lexed, Token};
 use super::tree::{Item, Kind};
 use crate::rules::{Signature, Syntax};
 use nom::Parser;
-use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while, take_while1};
-use nom::character::complete::{anychar, char, satisfy};
-use nom::combinator::{not, recognize};
+use nom::character::complete::{anychar, char};
+use nom::combinator::{peek, recognize};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, terminated};
 
@@ -27,24 +26,33 @@ pub fn is_word_character(syntax: Syntax, c: char) -> bool {
 }
 
 fn include_keyword(input: &str) -> Lexed<'_> {
-    terminated(
-        tag("#include"),
-        (take_while(|c| c == ' ' || c == '\t'), nom::combinator::peek(char('"'))),
-    )
-    .parse(input)
+    terminated(tag("#include"), (take_while(|c| c == ' ' || c == '\t'), peek(char('"'))))
+        .parse(input)
 }
 
-fn layout(syntax: Syntax, input: &str) -> Lexed<'_, usize> {
-    let opens_comment = |c| matches!((syntax, c), (Syntax::Rec, '#' | '%') | (Syntax::Ari, ';'));
-    let comment =
-        recognize((not(include_keyword), satisfy(opens_comment), take_till(|c| c == '\n')));
-    many0_count(alt((take_while1(char::is_whitespace), comment))).parse(input)
+/// What follows any spaces and comments.
+fn skip_layout(syntax: Syntax, mut input: &str) -> &str {
+    loop {
+        input = input.trim_start();
+        match (syntax, input.as_bytes().first()) {
+            (Syntax::Rec, Some(b'#')) if include_keyword(input).is_ok() => return input,
+            (Syntax::Rec, Some(b'#' | b'%')) | (Syntax::Ari, Some(b';')) => {
+                input = input.find('\n').map_or("", |end| &input[end..]);
+            }
+            _ => return input,
+        }
+    }
 }
 
 /// Hyphens may join the parts of a name, as in `and-if`.
 fn rec_word(input: &str) -> Lexed<'_> {
     let part = || take_while1(|c| is_word_character(Syntax::Rec, c));
-    recognize((part(), many0_count((char('-'), part())))).parse(input)
+    match part().parse(input)? {
+        (rest, _) if rest.starts_with('-') => {
+            recognize((part(), many0_count((char('-'), part())))).parse(input)
+        }
+        whole => Ok(whole),
+    }
 }
 
 fn between(quote: char, input: &str) -> Lexed<'_> {
@@ -93,9 +101,9 @@ impl<'t, 's> Words<'t, 's> {
         let previous = self.current;
         self.starts_line = false;
         let start = loop {
-            let start = layout(self.syntax, self.rest).map_or(self.rest, |(rest, _)| rest);
+            let start = skip_layout(self.syntax, self.rest);
             self.starts_line |= self.rest.len() == self.text.content.len()
-                || self.rest[..self.rest.len() - start.len()].contains('\n');
+                || self.rest[..self.rest.len() - start.len()].bytes().any(|byte| byte == b'\n');
             match self.suspended.pop_if(|_| start.is_empty()) {
                 Some(outer) => (self.text, self.rest) = outer,
                 None => break start,
@@ -177,6 +185,7 @@ impl<'t, 's> Words<'t, 's> {
     }
 
     /// Whether the current token is this unquoted word or sign.
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         matches!(self.current.class, Class::Leaf(Kind::Name) | Class::Mark(_))
             && self.current.text == text
@@ -186,6 +195,7 @@ impl<'t, 's> Words<'t, 's> {
         self.current.class == Class::End
     }
 
+    #[inline]
     pub fn accept(&mut self, text: &str) -> bool {
         let found = self.is(text);
         if found {

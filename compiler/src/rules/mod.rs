@@ -113,6 +113,17 @@ pub struct Query<'a> {
     pub origin: Origin,
 }
 
+impl<'a> Query<'a> {
+    /// The term to evaluate, or both sides of each condition.
+    pub fn terms(&self) -> impl Iterator<Item = Term<'a>> + use<'a> {
+        let (term, conditions) = match self.question {
+            Question::Eval(term) => (Some(term), &[][..]),
+            Question::Solve(conditions) | Question::Infeasible(conditions) => (None, conditions),
+        };
+        term.into_iter().chain(conditions.iter().flat_map(|c| [c.left, c.right]))
+    }
+}
+
 /// A program. Its terms live in one arena.
 #[derive(Clone, Debug)]
 pub struct RuleSet<'a> {

@@ -1,0 +1,63 @@
+//! Warnings about what is legal but probably a slip. Each check takes about linear time, and keeps
+//! quiet where it is unsure.
+
+mod cases;
+mod dead_rules;
+mod names;
+
+pub use names::near_miss;
+
+use crate::diagnostic::{Diagnostic, brief};
+use crate::rules::{Origin, RuleSet, Signature, Symbol, Syntax};
+use crate::symbolic::Effort;
+use strait_vm::Budget;
+
+/// The work that the checks of patterns may do for each node of a left side, and besides.
+const EFFORT_PER_NODE: usize = 200;
+const BASE_EFFORT: usize = 1_000_000;
+
+struct Finding {
+    origin: Origin,
+    message: String,
+    help: String,
+}
+
+/// Warnings in source order. [`quote_sources`](crate::read::quote_sources) adds their source lines.
+pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
+    let syntax = rules.signature.syntax();
+    let mut findings = Vec::new();
+    if matches!(syntax, Syntax::Eq | Syntax::Prolog) {
+        names::check(rules, &mut findings);
+    }
+    // Elsewhere all rules are alternatives, and a function need not be total.
+    if matches!(syntax, Syntax::Eq | Syntax::Rec) {
+        let nodes: usize = rules.rules.iter().map(|rule| rule.left.size()).sum();
+        let (budget, units) = (Budget::default(), BASE_EFFORT + EFFORT_PER_NODE * nodes);
+        let by_symbol = rules.rules_by_symbol();
+        // Running out of effort only leaves warnings out.
+        let _ = dead_rules::check(rules, &by_symbol, &Effort::new(&budget, units), &mut findings);
+        let _ = cases::check(rules, &by_symbol, &Effort::new(&budget, units), &mut findings);
+    }
+    findings.sort_by_key(|Finding { origin, .. }| (origin.file, origin.line, origin.column));
+    let reports = findings.into_iter().filter_map(|Finding { origin, message, help }| {
+        let warning = Diagnostic::warning(message).with_help(help);
+        match rules.files.get(origin.file as usize).filter(|_| origin.line != 0) {
+            Some(file) if file.starts_with("library(") => None,
+            Some(file) => Some(warning.at(file, origin.line, origin.column)),
+            None => Some(warning),
+        }
+    });
+    reports.collect()
+}
+
+fn indicator(signature: &Signature, symbol: Symbol) -> String {
+    format!("`{}/{}`", brief(signature.name(symbol)), signature.arity(symbol))
+}
+
+/// Where `origin` is, for a reader who is at `here`.
+fn whereabouts(rules: &RuleSet, origin: Origin, here: Origin) -> String {
+    match rules.files.get(origin.file as usize).filter(|_| origin.file != here.file) {
+        Some(file) => format!("line {} of {file}", origin.line),
+        None => format!("line {}", origin.line),
+    }
+}
