@@ -12,6 +12,8 @@ mod halt;
 mod heap;
 mod logic;
 mod machine;
+#[cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), path = "native/absent.rs")]
+mod native;
 mod region;
 mod registers;
 pub mod search;
@@ -26,7 +28,7 @@ pub use counts::{Counts, Totals};
 pub use graph::{Digest, Digests, Graph};
 pub use halt::{Fault, Halt};
 pub use logic::{Mode, SolverSpace};
-pub use machine::Machine;
+pub use machine::{Machine, Tier};
 pub use shapes::{Shape, Shapes};
 pub use simplify::HostFunction;
 pub use symbol::Symbol;

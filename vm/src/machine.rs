@@ -4,6 +4,7 @@ use crate::code::{InvalidCode, Module, Verified};
 use crate::counts::{Counts, Totals};
 use crate::heap::{Heap, Roots};
 use crate::logic::Solver;
+use crate::native::Native;
 use crate::simplify::{External, Stack};
 use crate::{Budget, Graph, Shape, Shapes, Stop, Symbol, Value};
 use std::sync::Arc;
@@ -11,12 +12,25 @@ use std::sync::Arc;
 /// An instruction allocates at most this many words for each word of its code.
 const ALLOCATION_PER_CODE_WORD: usize = 4;
 
+/// How simplifying code runs. Counting always interprets, and so does a build without native code.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tier {
+    /// Interprets each function until compiling it would have paid.
+    #[default]
+    Auto,
+    Bytecode,
+    /// Compiles each function before its first call.
+    Native,
+}
+
 /// Runs one module. It may move between threads; it shares nothing that changes.
 #[derive(Debug)]
 pub struct Machine {
     pub(crate) module: Arc<Verified>,
     pub(crate) heap: Heap,
     pub(crate) stack: Stack,
+    pub(crate) tier: Tier,
+    pub(crate) native: Native,
     pub(crate) solver: Solver,
     pub(crate) external: External,
     /// Values that the machine's own Rust code holds across a safe point.
@@ -44,6 +58,8 @@ impl Machine {
         check_margin(&module, &heap)?;
         Ok(Self {
             stack: Stack::new(heap.allowance())?,
+            tier: Tier::default(),
+            native: Native::new(module.functions.last().map_or(0, |last| last.code.end as usize)),
             solver: Solver::new(&module)?,
             external: External::default(),
             roots: Roots::default(),
@@ -85,6 +101,15 @@ impl Machine {
     /// The first symbol with this one's name. Prolog programs can make new symbols from old names.
     pub fn name_of(&self, symbol: Symbol) -> Symbol {
         self.names.get(symbol.index()).map_or(symbol, |&name| Symbol(name))
+    }
+
+    pub fn set_tier(&mut self, tier: Tier) {
+        self.tier = tier;
+    }
+
+    /// How many functions have been compiled to machine code.
+    pub fn compiled_functions(&self) -> usize {
+        self.native.compiled_functions()
     }
 
     /// Collects at every safe point, to expose missed roots in tests.
@@ -135,6 +160,7 @@ impl Machine {
         if std::mem::take(&mut self.needs_reset) {
             self.heap.clear();
             self.stack.clear();
+            self.native.clear();
             self.solver.clear();
             self.external.forget_values();
             self.roots = Roots::default();
@@ -144,18 +170,20 @@ impl Machine {
 
     /// The bytes in use outside the heap.
     fn outside_bytes(&self) -> usize {
-        let own = self.stack.bytes() + self.solver.bytes() + self.external.bytes();
-        own + size_of_val(&*self.roots) + self.search_bytes
+        let own = self.stack.bytes() + self.native.bytes() + self.solver.bytes();
+        own + self.external.bytes() + size_of_val(&*self.roots) + self.search_bytes
+    }
+
+    /// The words of memory that are left.
+    #[inline]
+    pub(crate) fn room(&self) -> usize {
+        let used = (self.heap.footprint() + self.outside_bytes()) / size_of::<Value>();
+        self.heap.allowance().saturating_sub(used)
     }
 
     /// Fails if the work must stop.
     pub(crate) fn poll(&self) -> Result<(), Stop> {
-        let bytes = self.heap.footprint() + self.outside_bytes();
-        if bytes / size_of::<Value>() > self.heap.allowance() {
-            Err(Stop::Memory)
-        } else {
-            self.budget.check()
-        }
+        if self.room() == 0 { Err(Stop::Memory) } else { self.budget.check() }
     }
 
     /// Collects. Every live value must be in a root: the stack, the solver or `roots`.
@@ -164,9 +192,10 @@ impl Machine {
         self.budget.check()?;
         self.solver.tidy(&mut self.heap);
         let outside = self.outside_bytes();
-        let Self { heap, stack, solver, roots, module, .. } = self;
+        let Self { heap, stack, native, solver, roots, module, .. } = self;
         heap.collect(outside, |tracer| {
             stack.trace(module, tracer);
+            native.trace(tracer);
             solver.trace(tracer);
             roots.trace(tracer);
         })
@@ -180,9 +209,8 @@ impl Machine {
 
     /// Copies terms off the heap, within the memory that is left.
     pub(crate) fn export(&mut self, roots: &[Value]) -> Result<Graph, Stop> {
-        let used = (self.heap.footprint() + self.outside_bytes()) / size_of::<Value>();
         // The copy's work lists take about as much room again as the copy.
-        let room = self.heap.allowance().saturating_sub(used) / 2;
+        let room = self.room() / 2;
         self.heap
             .export(roots, room, &self.budget)
             .ok_or_else(|| self.budget.check().err().unwrap_or(Stop::Memory))

@@ -58,6 +58,7 @@ impl Value {
     /// Small integers are biased, so that words compare as their numbers do.
     pub(crate) const BIAS: u64 = INTEGER | 1 << 60;
     pub(crate) const OPEN_BIT: u64 = OPEN;
+    pub(crate) const TAG_MASK: u32 = 0x3FFF_FFFF;
 
     pub const fn atom(symbol: Symbol) -> Self {
         Self((symbol.0 as u64) << 32)
@@ -182,7 +183,7 @@ impl Value {
     /// The symbol's number; for any other value, a number that no symbol has.
     #[inline]
     pub const fn tag(self) -> u32 {
-        (self.0 >> 32) as u32 & 0x3FFF_FFFF
+        (self.0 >> 32) as u32 & Self::TAG_MASK
     }
 
     #[inline]

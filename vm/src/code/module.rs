@@ -1,6 +1,6 @@
 //! A compiled program. It only grows at its ends, so a query can be added and taken off again.
 
-use super::{Instruction, Operation, ProcedureId};
+use super::{Callee, Instruction, Operation, ProcedureId};
 use crate::{Graph, Shape, Shapes, Symbol, Value};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -170,6 +170,11 @@ impl Module {
             let offset = range.end - rest.len() as u32;
             Some((offset, Instruction::decode(&mut rest)?))
         })
+    }
+
+    /// The function that verified code calls.
+    pub fn function(&self, callee: Callee) -> &Function {
+        &self.functions[self.function_at(callee.0).expect("a call has a target")]
     }
 
     /// The index of the function whose code holds this offset.

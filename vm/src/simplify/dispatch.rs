@@ -4,8 +4,9 @@ use super::stack::{CALLS_PER_POLL, Frame, Link};
 use crate::arithmetic::{apply_small, order_holds};
 use crate::code::{Callee, Case, Cursor, Def, Label, Use};
 use crate::heap::Heap;
+use crate::native::{Entry, Native};
 use crate::registers::Window;
-use crate::{Halt, Machine, Symbol, Value};
+use crate::{Halt, Machine, Symbol, Tier, Value};
 
 /// The arm whose key is `key`, or else `otherwise`. `distance` is how far the key is from the
 /// first arm's, which finds it at once when the keys are consecutive.
@@ -61,7 +62,7 @@ fn pack(heap: &mut Heap, symbol: Symbol, arguments: &[Use], registers: Window) -
 
 /// A count of steps, from a register that verified code could have put anything in.
 #[inline(always)]
-fn step_count(steps: Value) -> usize {
+pub(crate) fn step_count(steps: Value) -> usize {
     if steps.is_small() { steps.small().max(0) as usize } else { 0 }
 }
 
@@ -74,11 +75,30 @@ impl Machine {
         arguments: impl Iterator<Item = Value>,
     ) -> Result<Value, Halt> {
         let frame = self.stack.activate(arguments.map(|argument| self.heap.resolve(argument)));
+        self.run_frame(function, frame)
+    }
+
+    /// Runs a function on the arguments in the first frame of an activation.
+    #[inline]
+    pub(crate) fn run_frame(&mut self, function: Callee, frame: Frame) -> Result<Value, Halt> {
         if self.counts.is_some() {
-            self.simplify::<true>(function, frame)
+            self.simplify::<true, false>(function, frame)
+        } else if self.tier == Tier::Bytecode || !Native::IS_AVAILABLE {
+            self.simplify::<false, false>(function, frame)
+        } else if let Some(entry) = self.native_entry(function)? {
+            self.hand_over(entry, frame)
         } else {
-            self.simplify::<false>(function, frame)
+            self.simplify::<false, true>(function, frame)
         }
+    }
+
+    /// Lets native code make the call whose arguments are in this frame.
+    #[inline(never)]
+    fn hand_over(&mut self, entry: Entry, frame: Frame) -> Result<Value, Halt> {
+        self.stack.park(frame, Link::EXIT);
+        let result = self.run_native(entry, frame.0);
+        self.stack.unpark();
+        result
     }
 
     /// Runs `work` with the frames visible to the collector, as before the instruction at `offset`.
@@ -108,7 +128,7 @@ impl Machine {
 
     /// Whether a comparison holds, if that is decided.
     #[inline(always)]
-    fn test(
+    pub(crate) fn test(
         &mut self,
         comparison: Symbol,
         left: Value,
@@ -125,7 +145,7 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn simplify<const COUNT: bool>(
+    fn simplify<const COUNT: bool, const TIERED: bool>(
         &mut self,
         function: Callee,
         mut frame: Frame,
@@ -161,6 +181,9 @@ impl Machine {
                     if fuel == 0 {
                         fuel = CALLS_PER_POLL;
                         self.parked(frame, $function.0, |machine| Ok(machine.poll()?))?;
+                    }
+                    if TIERED && let Some(entry) = self.native_entry($function)? {
+                        leave!(self.hand_over(entry, frame)?);
                     }
                 }};
             }

@@ -39,7 +39,7 @@ impl Machine {
         self.external.hosts.insert(symbol, function);
     }
 
-    pub(super) fn call_host(
+    pub(crate) fn call_host(
         &mut self,
         symbol: Symbol,
         arguments: &[Value],
@@ -62,7 +62,7 @@ impl Machine {
         Ok(graph.digests(&self.heap.shapes).combine(symbol.0, &graph.roots))
     }
 
-    pub(super) fn recall(
+    pub(crate) fn recall(
         &mut self,
         symbol: Symbol,
         arguments: &[Value],
@@ -72,7 +72,7 @@ impl Machine {
         Ok(Some(self.heap.import(value, Variables::Fresh)?[0]))
     }
 
-    pub(super) fn remember(
+    pub(crate) fn remember(
         &mut self,
         symbol: Symbol,
         arguments: &[Value],

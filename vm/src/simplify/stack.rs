@@ -13,7 +13,7 @@ const LARGEST_FRAME: usize = MAX_REGISTERS as usize + 2;
 
 /// Where a frame returns to: a code offset, the register for its value, and the caller's window.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Link(u64);
+pub(crate) struct Link(u64);
 
 impl Link {
     /// The offset in the link of an activation's first frame.
@@ -41,7 +41,7 @@ impl Link {
 /// **Invariant.** A frame lies in the stack, above its link, with room for the largest frame: the
 /// stack is polled often enough that its margin outlasts the calls in between.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Frame(pub Window);
+pub(crate) struct Frame(pub Window);
 
 impl Frame {
     /// The frame of a call, its link written.
@@ -116,16 +116,20 @@ impl Stack {
     }
 
     /// The first frame of a new activation, above any that is parked.
-    pub(super) fn activate(&mut self, arguments: impl Iterator<Item = Value>) -> Frame {
-        let frame =
-            self.frame_at(self.parked.last().map_or(1, |parked| parked.frame + LARGEST_FRAME));
+    pub(crate) fn activate(&mut self, arguments: impl Iterator<Item = Value>) -> Frame {
+        let above = |parked: &Parked| match parked.offset {
+            Link::EXIT => parked.frame + 1,
+            _ => parked.frame + LARGEST_FRAME,
+        };
+        let frame = self.frame_at(self.parked.last().map_or(1, above));
         frame.set_link(Link::new(Link::EXIT, Def(0), 0));
         (0..).zip(arguments).for_each(|(index, argument)| frame.0.set(Def(index), argument));
         frame
     }
 
     /// Makes the frames from `frame` down visible to the collector, as they are before the
-    /// instruction at `offset`.
+    /// instruction at `offset`. With [`Link::EXIT`], native code has taken this frame's call over.
+    #[inline]
     pub(super) fn park(&mut self, frame: Frame, offset: u32) {
         let frame = (frame.0.pointer().addr() - self.memory.base().addr()) / size_of::<Value>();
         // Pages that a finished deep recursion touched would otherwise count against no limit.
@@ -163,6 +167,9 @@ impl Stack {
     }
 
     fn live_at(&mut self, module: &Module, offset: u32) -> &[u32] {
+        if offset == Link::EXIT {
+            return &[];
+        }
         let live = self.live.entry(offset).or_insert_with(|| {
             let function =
                 &module.functions[module.function_at(offset).expect("a frame runs a function")];
