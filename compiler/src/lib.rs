@@ -4,11 +4,14 @@
 
 #![forbid(unsafe_code)]
 
+mod analysis;
 pub mod completion;
 pub mod diagnostic;
 pub mod export;
+pub mod generate;
 pub mod infeasibility;
 pub mod lint;
+pub mod listing;
 pub mod print;
 pub mod read;
 pub mod rules;

@@ -25,12 +25,12 @@ pub struct Counts {
     pub spanned: FxHashMap<u32, u64>,
     /// The rewrites that each instruction of simplifying code performs.
     weights: Vec<u32>,
-    max_steps: u64,
+    pub(crate) max_steps: u64,
 }
 
 impl Counts {
-    pub(crate) fn new(module: &Module, max_steps: u64) -> Self {
-        let mut counts = Self { max_steps, ..Self::default() };
+    pub(crate) fn new(module: &Module) -> Self {
+        let mut counts = Self { max_steps: u64::MAX, ..Self::default() };
         counts.by_offset.resize(module.code.len(), 0);
         counts.weights.resize(module.code.len(), 0);
         let end = module.functions.last().map_or(0, |function| function.code.end);

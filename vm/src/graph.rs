@@ -112,6 +112,18 @@ impl Graph {
         digests
     }
 
+    /// Turns the logic variables into rigid ones, numbered from `first` on.
+    pub fn freeze(&mut self, first: u32) {
+        for word in self.words.iter_mut().chain(&mut self.roots) {
+            *word = if word.is_numbered() {
+                Value::rigid(first + word.payload() as u32)
+            } else {
+                word.closed()
+            };
+        }
+        self.variables = 0;
+    }
+
     /// Turns the rigid variables from number `first` on into logic variables.
     pub(crate) fn thaw(&mut self, first: u32) {
         for word in self.words.iter_mut().chain(&mut self.roots) {

@@ -117,12 +117,21 @@ impl Machine {
         self.heap.set_stress(stress);
     }
 
-    /// Starts the totals afresh. With a limit on steps (`u64::MAX` will do) the counting variant
-    /// of the dispatch loops runs from here on.
-    pub fn restart_counts(&mut self, max_steps: Option<u64>) {
-        self.totals = Totals::default();
-        self.heap.collections = 0;
-        self.counts = max_steps.map(|max_steps| Counts::new(&self.module, max_steps));
+    /// Chooses the counting variant of the dispatch loops from here on, or the plain one.
+    pub fn set_counting(&mut self, is_counting: bool) {
+        self.counts = is_counting.then(|| Counts::new(&self.module));
+    }
+
+    /// Limits the rewrites and narrowing steps from here on. It holds only while counting.
+    pub fn allow_steps(&mut self, steps: u64) {
+        if let Some(counts) = &mut self.counts {
+            counts.max_steps =
+                steps.saturating_add(self.totals.rewrites + self.totals.narrowing_steps);
+        }
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
     }
 
     pub fn totals(&self) -> Totals {

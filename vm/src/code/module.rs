@@ -33,6 +33,8 @@ pub struct SymbolCode {
     pub procedure: Option<ProcedureId>,
     /// Whether its function alone decides every call on closed arguments: no search, no laziness.
     pub is_pure: bool,
+    /// Whether equal calls of it have equal values: it can reach no choice.
+    pub is_shareable: bool,
     /// Whether some left side matches calls of this symbol.
     pub peeked: bool,
     /// Symbols that differ only in arity have the same number here.

@@ -189,7 +189,8 @@ impl Walk {
                     ancestors: self.loops.depth(),
                 };
                 self.frames.push(Frame { next: 0, count, place });
-                self.must_backtrack = true;
+                // Taken at once: a replay restores only the choice points that lie on the path.
+                self.backtrack(space, machine)?;
             }
         }
     }

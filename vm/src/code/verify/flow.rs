@@ -3,8 +3,8 @@
 use super::{InvalidCode, has_symbol, is_constant};
 use crate::arithmetic::is_comparison;
 use crate::code::{
-    Callee, Case, Family, Flow, Function, Instruction, MAX_REGISTERS, Module, Operand, Operation,
-    Primitive, ProcedureId, Use, Variant,
+    Callee, Case, Family, Flow, Function, Instruction, MAX_REGISTERS, Module, Opcode, Operand,
+    Operation, Primitive, ProcedureId, Use, Variant,
 };
 use crate::{Budget, Symbol};
 use rustc_hash::FxHashMap;
@@ -156,6 +156,13 @@ impl Checker<'_> {
                 Operand::Label(label) => labels.push(**label),
                 _ => {}
             }
+            // The keys of this switch are bare symbols, whatever their arity.
+            let operand = match operand {
+                Operand::Constant(key) if opcode == Opcode::SwitchSymbol => {
+                    Operand::Symbol(Symbol(key.tag()))
+                }
+                other => other,
+            };
             valid = valid.and(self.check_operand(operand, offset, state));
         });
         valid?;

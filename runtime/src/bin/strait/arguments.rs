@@ -1,0 +1,158 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(Debug, Parser)]
+#[command(
+    version,
+    about = "Runs programs written as equations: forwards by rewriting, backwards by narrowing"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Print the normal form of each term
+    #[command(after_help = "Example:\n  strait eval lists.eq 'app([1], [2])'")]
+    Eval {
+        file: PathBuf,
+        #[arg(required = true, value_name = "TERM")]
+        terms: Vec<String>,
+    },
+    /// Print a goal's answers as they are found, then how the search ended
+    #[command(after_help = "Example:\n  strait solve lists.eq 'app(X, Y) = [1, 2]'")]
+    Solve { file: PathBuf, goal: String },
+    /// Run the file's own queries
+    #[command(after_help = "Example:\n  strait run sort.rec")]
+    Run { file: PathBuf },
+    /// Write a self-contained bytecode file
+    #[command(after_help = "Example:\n  strait compile lists.eq -o lists.eqb")]
+    Compile {
+        file: PathBuf,
+        /// The file to write [default: FILE with the extension .eqb]
+        #[arg(short, long, value_name = "OUT.eqb")]
+        output: Option<PathBuf>,
+    },
+    /// List the bytecode under the rules that it came from
+    #[command(after_help = "Example:\n  strait disasm lists.eq")]
+    Disasm { file: PathBuf },
+    /// Count instructions by opcode, function and rule
+    #[command(
+        after_help = "Examples:\n  strait profile lists.eq 'rev([1, 2, 3])'\n  strait profile lists.eq '?- rev(X) = [1, 2]'"
+    )]
+    Profile {
+        file: PathBuf,
+        /// A term to evaluate, or a goal: one that starts with `?-` or is an equation with a
+        /// variable [default: the file's own queries]
+        query: Option<String>,
+    },
+}
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// Print JSON Lines
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Compute everything in full, but print no values or answers
+    #[arg(long, global = true)]
+    pub quiet: bool,
+    /// Count instructions and steps, on standard error or in the JSON status line
+    #[arg(long, global = true)]
+    pub stats: bool,
+    /// Stop after N answers [default: 50 on a terminal, else no limit]
+    #[arg(long, global = true, value_name = "N")]
+    pub limit: Option<u64>,
+    /// Stop after this many seconds
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub timeout: Option<Duration>,
+    /// Stop a query after N rewrites and narrowing steps
+    #[arg(long, global = true, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Stop at this much memory, such as 64M or 2G [default: half of the machine's, at most 8 GB]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
+    pub max_memory: Option<usize>,
+    /// How to solve
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub strategy: Strategy,
+    /// The order of the search
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub search: Search,
+    /// What runs the code
+    #[arg(long, global = true, value_enum, default_value_t)]
+    pub engine: Engine,
+    /// The source's format [default: by its extension]
+    #[arg(long, global = true, value_enum)]
+    pub format: Option<Format>,
+    /// Also look here for included and imported files
+    #[arg(short = 'I', long = "include", global = true, value_name = "FOLDER")]
+    pub include_paths: Vec<PathBuf>,
+}
+
+/// Declares an option's values, each with the library's value that it stands for.
+macro_rules! choices {
+    ($name:ident => $target:ty { $($(#[$attribute:meta])* $variant:ident => $value:ident,)* }) => {
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+        pub enum $name { $($(#[$attribute])* $variant),* }
+
+        impl From<$name> for $target {
+            fn from(choice: $name) -> Self {
+                match choice { $($name::$variant => Self::$value),* }
+            }
+        }
+    };
+}
+
+choices!(Strategy => strait::Strategy {
+    #[default] Auto => Auto,
+    Innermost => Innermost,
+});
+
+choices!(Search => strait::SearchOrder {
+    #[default] Fair => Fair,
+    Dfs => DepthFirst,
+    Bfs => BreadthFirst,
+    Smallest => Smallest,
+});
+
+choices!(Format => strait::Format {
+    #[default] Eq => Eq,
+    #[value(alias = "prolog")] Pl => Prolog,
+    Rec => Rec,
+    Ari => Ari,
+    Trs => Trs,
+});
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub enum Engine {
+    #[default]
+    Auto,
+    Bytecode,
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, such as 2 or 0.5".into())
+}
+
+fn parse_size(text: &str) -> Result<usize, String> {
+    let upper = text.trim().to_ascii_uppercase();
+    let digits = upper.trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    let shift = match &upper[digits.len()..] {
+        "" | "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let number = digits.trim().parse::<f64>().ok().filter(|number| *number > 0.0);
+    let bytes = number.zip(shift).map(|(number, shift)| (number * (1u64 << shift) as f64) as usize);
+    bytes.ok_or_else(|| "expected a size, such as 64M or 2G".into())
+}

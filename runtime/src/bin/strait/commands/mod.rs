@@ -1,0 +1,60 @@
+//! One function for each command.
+
+mod profile;
+mod queries;
+
+use crate::arguments::Command;
+use crate::session::{Ending, Session};
+use std::path::{Path, PathBuf};
+use strait::Error;
+
+pub fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
+    match command {
+        Command::Eval { file, terms } => session
+            .with_engine(&session.load(&file)?, |session, engine| {
+                queries::eval(session, engine, &terms)
+            }),
+        Command::Solve { file, goal } => {
+            session.begin_search();
+            session.with_engine(&session.load(&file)?, |session, engine| {
+                queries::solve(session, engine, &goal)
+            })
+        }
+        Command::Run { file } => {
+            let program = session.load(&file)?;
+            session.with_engine(&program, |session, engine| queries::run(session, engine, &program))
+        }
+        Command::Compile { file, output } => compile(session, &file, output),
+        Command::Disasm { file } => {
+            session.load(&file)?.disassemble(
+                &mut session.out,
+                &session.limits,
+                &session.canceller,
+            )?;
+            Ok(Ending::Done)
+        }
+        Command::Profile { file, query } => profile::run(session, &file, query.as_deref()),
+    }
+}
+
+fn compile(session: &Session, file: &Path, output: Option<PathBuf>) -> Result<Ending, Error> {
+    let output = match output {
+        None if file == Path::new("-") => {
+            return Err(Error::Unsupported("name the bytecode file with -o".into()));
+        }
+        output => output.unwrap_or_else(|| file.with_extension("eqb")),
+    };
+    let is_source = file.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("eqb"));
+    if is_source
+        && file
+            .canonicalize()
+            .is_ok_and(|source| output.canonicalize().is_ok_and(|output| output == source))
+    {
+        return Err(Error::Unsupported(format!(
+            "the output would overwrite the source, {}",
+            file.display()
+        )));
+    }
+    session.load(file)?.save_within(&output, &session.limits, &session.canceller)?;
+    Ok(Ending::Done)
+}

@@ -1,0 +1,52 @@
+//! Standard output, in whole lines: a line that a limit cuts short is taken back if it can be.
+
+use std::io::{self, Write};
+use strait::Error;
+
+/// A line longer than this is streamed, and so cannot be taken back.
+const HELD_BYTES: usize = 1 << 20;
+
+#[derive(Debug, Default)]
+pub struct Output {
+    held: Vec<u8>,
+    /// Where the current line starts in `held`; None once some of it has been sent.
+    line_start: Option<usize>,
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.held.extend_from_slice(bytes);
+        if self.held.len() - self.line_start.unwrap_or(0) > HELD_BYTES {
+            self.flush()?;
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.line_start = None;
+        let mut out = io::stdout().lock();
+        let sent = out.write_all(&self.held).and_then(|()| out.flush());
+        self.held.clear();
+        sent
+    }
+}
+
+impl Output {
+    /// Writes one line, and sends it at once.
+    pub fn line(
+        &mut self,
+        write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.line_start = Some(self.held.len());
+        let written = write(self);
+        match self.line_start.filter(|_| written.is_err()) {
+            Some(start) => self.held.truncate(start),
+            None => self.held.push(b'\n'),
+        }
+        written.and(self.flush().map_err(Error::from))
+    }
+
+    pub fn text(&mut self, text: &str) -> Result<(), Error> {
+        self.line(|out| Ok(out.write_all(text.as_bytes())?))
+    }
+}

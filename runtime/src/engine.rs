@@ -1,0 +1,291 @@
+//! An engine: one machine for one program, and the symbols that its queries have added.
+
+use crate::query::{Query, Question};
+use crate::term::{Store, Vocabulary};
+use crate::{
+    Answers, Canceller, Diagnostic, Error, Limits, Program, SolveOptions, Statistics, Term,
+};
+use bumpalo::Bump;
+use std::sync::Arc;
+use strait_compiler::diagnostic as inner;
+use strait_compiler::generate::{self, name_number};
+use strait_compiler::read::{self, ReadError};
+use strait_compiler::rules::{self, Signature, Symbol};
+use strait_compiler::{lint, listing};
+use strait_vm::{Budget, Fault, Graph, Halt, Machine};
+
+/// Evaluates terms and solves goals. Engines are independent of each other, and can move between
+/// threads. After any error an engine works again.
+#[derive(Debug)]
+pub struct Engine {
+    pub(crate) program: Program,
+    /// Made when first needed, and again when the memory limit or the needed code changes.
+    pub(crate) machine: Option<Machine>,
+    /// The program's symbols, then those of the queries so far.
+    pub(crate) signature: Signature,
+    vocabulary: Option<Arc<Vocabulary>>,
+    pub(crate) limits: Limits,
+    pub(crate) canceller: Canceller,
+    is_counting: bool,
+    is_stressed: bool,
+    keeps_values: bool,
+    /// What machines that have been replaced had counted.
+    earlier: Statistics,
+    warnings: Vec<Diagnostic>,
+}
+
+/// The result of one of a file's own queries.
+#[derive(Debug)]
+pub enum Outcome<'e> {
+    /// A term's normal form.
+    Value(Term),
+    /// A goal's answers.
+    Answers(Answers<'e>),
+}
+
+type Reader =
+    for<'a> fn(&'a Bump, &mut Signature, &str, &Budget) -> Result<rules::Query<'a>, ReadError>;
+
+impl Engine {
+    /// An engine with the default [`Limits`].
+    pub fn new(program: &Program) -> Self {
+        Self {
+            program: program.clone(),
+            machine: None,
+            signature: program.0.signature.clone(),
+            vocabulary: None,
+            limits: Limits::default(),
+            canceller: Canceller::default(),
+            is_counting: false,
+            is_stressed: false,
+            keeps_values: true,
+            earlier: Statistics::default(),
+            warnings: Vec::new(),
+        }
+    }
+
+    /// Limits each later operation.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+        self.retire_machine();
+    }
+
+    /// A handle that stops this engine's work from another thread.
+    pub fn canceller(&self) -> Canceller {
+        self.canceller.clone()
+    }
+
+    /// Lets another canceller stop this engine, in place of its own.
+    pub fn set_canceller(&mut self, canceller: Canceller) {
+        self.canceller = canceller;
+        self.retire_machine();
+    }
+
+    /// Counts instructions and rewrites for [`statistics`](Self::statistics), which is slower.
+    pub fn set_counting(&mut self, is_counting: bool) {
+        self.is_counting = is_counting;
+        self.retire_machine();
+    }
+
+    /// Collects at every chance, to test the collector.
+    #[doc(hidden)]
+    pub fn set_stress(&mut self, is_stressed: bool) {
+        self.is_stressed = is_stressed;
+        self.retire_machine();
+    }
+
+    /// Computes normal forms in full, but gives `[]` in their place.
+    #[doc(hidden)]
+    pub fn discard_values(&mut self) {
+        self.keeps_values = false;
+    }
+
+    /// The totals of all operations so far.
+    pub fn statistics(&self) -> Statistics {
+        self.machine.as_ref().map_or(self.earlier, |machine| self.earlier.plus(machine.totals()))
+    }
+
+    /// Takes the warnings about the terms and goals read since the last call, such as a symbol that
+    /// the program nearly has.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// The normal form of a term, written in the program's syntax. Its variables are not bound.
+    pub fn eval(&mut self, term: &str) -> Result<Term, Error> {
+        let _operation = self.canceller.begin(&self.limits)?;
+        let query = self.read(term, read::read_term);
+        let value = query.and_then(|query| self.evaluate(&query));
+        self.reported(value)
+    }
+
+    /// Starts to solve a goal, written in the program's syntax, with the default strategy.
+    pub fn solve(&mut self, goal: &str) -> Result<Answers<'_>, Error> {
+        self.solve_with(goal, &SolveOptions::default())
+    }
+
+    /// Starts to solve a goal.
+    pub fn solve_with(&mut self, goal: &str, options: &SolveOptions) -> Result<Answers<'_>, Error> {
+        let operation = self.canceller.begin(&self.limits)?;
+        let query = self.read(goal, read::read_goal);
+        let query = self.reported(query)?;
+        Answers::start(self, &query, options, operation)
+    }
+
+    /// Runs the file's own query with this index, if it has one.
+    pub fn run_query(
+        &mut self,
+        index: usize,
+        options: &SolveOptions,
+    ) -> Option<Result<Outcome<'_>, Error>> {
+        let program = self.program.clone();
+        let query = program.0.queries.get(index)?;
+        Some(self.canceller.begin(&self.limits).and_then(|operation| match query.question {
+            Question::Solve(_) => {
+                Answers::start(self, query, options, operation).map(Outcome::Answers)
+            }
+            Question::Eval(_) => {
+                let value = self.evaluate(query);
+                self.reported(value).map(Outcome::Value)
+            }
+        }))
+    }
+
+    /// Whether text that may be a term or a goal is meant as a goal: it starts with `?-`, is Prolog,
+    /// is no term, or is a relation that holds a variable.
+    #[doc(hidden)]
+    pub fn reads_as_goal(&self, text: &str) -> bool {
+        let (arena, mut signature, budget) = (Bump::new(), self.signature.clone(), self.budget());
+        let mut read = |reader: Reader| reader(&arena, &mut signature, text, &budget).ok();
+        let Some(goal) = read(read::read_goal) else { return false };
+        let is_relation = |question| matches!(question, rules::Question::Solve([first, rest @ ..]) if !rest.is_empty() || first.right != rules::Term::TRUE);
+        text.trim_start().starts_with("?-")
+            || self.signature.syntax() == rules::Syntax::Prolog
+            || read(read::read_term).is_none()
+            || !goal.variables.is_empty() && is_relation(goal.question)
+    }
+
+    /// Withdraws a request to stop once the caller is told of it.
+    pub(crate) fn reported<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        if matches!(result, Err(Error::Stopped(_))) {
+            self.canceller.0.reset();
+        }
+        result
+    }
+
+    pub(crate) fn budget(&self) -> Budget {
+        self.machine.as_ref().map_or_else(
+            || self.canceller.0.with_max_memory(self.limits.memory_bytes()),
+            |machine| machine.budget().clone(),
+        )
+    }
+
+    fn read(&mut self, text: &str, reader: Reader) -> Result<Query, Error> {
+        self.learn_symbols();
+        let (arena, budget, known) = (Bump::new(), self.budget(), self.signature.symbol_count());
+        let query = reader(&arena, &mut self.signature, text, &budget).map_err(Error::unread)?;
+        for symbol in self.signature.symbols().skip(known).take(64) {
+            if let Some(meant) =
+                lint::near_miss(&self.signature, symbol, self.program.0.signature.symbol_count())
+            {
+                let [written, meant] =
+                    [symbol, meant].map(|symbol| listing::indicator(&self.signature, symbol));
+                let warning = inner::Diagnostic::warning(format!(
+                    "the program never mentions `{written}`, so it is taken as data"
+                ));
+                self.warnings
+                    .push(Diagnostic(warning.with_help(format!("did you mean `{meant}`?"))));
+            }
+        }
+        Ok(Query::new(&query).expect("the reader gives a term or a goal"))
+    }
+
+    fn retire_machine(&mut self) {
+        self.learn_symbols();
+        self.earlier = self.statistics();
+        self.machine = None;
+    }
+
+    /// The machine, ready for an operation, with every symbol that the engine has.
+    pub(crate) fn prepare(&mut self, to_solve: bool) -> Result<&mut Machine, Error> {
+        if let Some(obstacle) = &self.program.0.obstacle {
+            return Err(Error::Invalid(vec![obstacle.clone()]));
+        }
+        if to_solve
+            && self.machine.as_ref().is_some_and(|machine| !generate::can_solve(machine.module()))
+        {
+            self.retire_machine();
+        }
+        let machine = match self.machine.take() {
+            Some(machine) => machine,
+            None => {
+                let budget = self.budget();
+                // Counts belong to one module, so a counting engine starts with the full one.
+                let module = self.program.module(to_solve || self.is_counting, &budget)?;
+                let mut machine = Machine::new(module, budget).map_err(Error::stopped)?;
+                machine.set_stress(self.is_stressed);
+                machine.set_counting(self.is_counting || self.limits.steps.is_some());
+                machine
+            }
+        };
+        let machine = self.machine.insert(machine);
+        machine.allow_steps(self.limits.steps.unwrap_or(u64::MAX));
+        for symbol in self.signature.symbols().skip(machine.shapes().0.len()) {
+            machine.add_symbol(self.signature.arity(symbol), name_number(&self.signature, symbol));
+        }
+        Ok(machine)
+    }
+
+    /// Names the symbols that a running Prolog program has made.
+    fn learn_symbols(&mut self) {
+        let Some(machine) = &self.machine else { return };
+        for (index, shape) in
+            machine.shapes().0.iter().enumerate().skip(self.signature.symbol_count())
+        {
+            let name = self.signature.name(machine.name_of(Symbol(index as u32))).to_owned();
+            self.signature
+                .intern(&name, shape.arity as usize)
+                .expect("the machine keeps to the same limits");
+        }
+    }
+
+    /// The terms of a graph that the machine has given.
+    pub(crate) fn terms(&mut self, graph: Graph, names: Vec<String>) -> Vec<Term> {
+        self.learn_symbols();
+        let shapes = self.machine.as_ref().expect("a machine gave the graph").shapes();
+        let current =
+            self.vocabulary.take().filter(|vocabulary| vocabulary.shapes.0.len() == shapes.0.len());
+        let vocabulary = current.unwrap_or_else(|| {
+            Arc::new(Vocabulary { signature: self.signature.clone(), shapes: shapes.clone() })
+        });
+        Term::all_of(Store { graph, vocabulary: self.vocabulary.insert(vocabulary).clone(), names })
+    }
+
+    pub(crate) fn explain(&mut self, halt: Halt) -> Error {
+        match halt {
+            Halt::Stop(stop) => Error::stopped(stop),
+            Halt::Fault(fault) => Error::Fault(match *fault {
+                Fault::Term { problem, culprit } => {
+                    format!("{problem}: {}", self.terms(culprit, Vec::new())[0].abridged())
+                }
+                other => other.to_string(),
+            }),
+        }
+    }
+
+    fn evaluate(&mut self, query: &Query) -> Result<Term, Error> {
+        let Question::Eval(nodes) = &query.question else { unreachable!("callers pass a term") };
+        let (term, keep) = (rules::Term::at(nodes), self.keeps_values);
+        let mut graph = if self.program.0.has_lazy_functions {
+            self.evaluate_lazily(term, query.variables.len())?
+        } else {
+            self.prepare(false)?;
+            let machine = self.machine.as_mut().expect("it has just been prepared");
+            let mut graph = Graph::default();
+            generate::push_term(&mut graph, machine.shapes(), &self.signature, term);
+            machine.evaluate(&graph, keep).map_err(|halt| self.explain(halt))?
+        };
+        graph.roots.resize(1, strait_vm::Value::NIL);
+        Ok(self.terms(graph, query.variables.clone()).remove(0))
+    }
+}

@@ -1,0 +1,200 @@
+//! From a source or a bytecode file to a [`Program`].
+
+use crate::program::{Contents, compile};
+use crate::{Canceller, Diagnostic, Error, Limits, Program};
+use bumpalo::Bump;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use strait_compiler::read::{self, ReadOptions};
+use strait_compiler::rules::{self, RuleSet, Syntax};
+use strait_vm::Budget;
+use strait_vm::code::{BytecodeFile, InvalidCode, MAX_FILE_BYTES, Module, Verified, is_bytecode};
+
+/// A source format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Strait's own language, `.eq`.
+    Eq,
+    /// Prolog clauses, `.pl`.
+    Prolog,
+    /// The Rewrite Engines Competition's, `.rec`.
+    Rec,
+    /// The termination and confluence collections' `.ari`.
+    Ari,
+    /// Their older `.trs`.
+    Trs,
+}
+
+impl Format {
+    fn syntax(self) -> Syntax {
+        match self {
+            Self::Eq => Syntax::Eq,
+            Self::Prolog => Syntax::Prolog,
+            Self::Rec => Syntax::Rec,
+            Self::Ari => Syntax::Ari,
+            Self::Trs => Syntax::Trs,
+        }
+    }
+}
+
+/// Loads programs with other settings than [`Program::load`] and [`Program::compile`] use.
+#[derive(Clone, Debug, Default)]
+pub struct Loader {
+    options: ReadOptions,
+    limits: Limits,
+    canceller: Canceller,
+}
+
+impl Loader {
+    /// Reads sources in this format, whatever their extension.
+    #[must_use]
+    pub fn format(mut self, format: Format) -> Self {
+        self.options.format = Some(format.syntax());
+        self
+    }
+
+    /// Also looks in this folder for files that a source includes or imports.
+    #[must_use]
+    pub fn include_path(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.options.include_paths.push(folder.into());
+        self
+    }
+
+    /// Limits the time and memory of each load.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Lets this canceller stop a load.
+    #[must_use]
+    pub fn canceller(self, canceller: Canceller) -> Self {
+        Self { canceller, ..self }
+    }
+
+    /// Loads a source in any format, or a bytecode file.
+    pub fn load(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
+        let path = path.as_ref();
+        self.limited(|budget| {
+            let name = path.to_string_lossy();
+            if let Some(bytes) = read_bytecode(path, budget)? {
+                return from_bytecode(&name, &bytes, budget);
+            }
+            let arena = Bump::new();
+            let read =
+                read::read_file(&arena, path, &self.options, budget).map_err(Error::unread)?;
+            from_source(&arena, read, path.parent(), budget)
+        })
+    }
+
+    /// Loads the content of a source or a bytecode file. Messages call it `name`, whose extension
+    /// gives the format. What it includes is sought only on the include paths.
+    pub fn load_bytes(&self, name: &str, bytes: &[u8]) -> Result<Program, Error> {
+        self.limited(|budget| {
+            if is_bytecode(bytes) {
+                return from_bytecode(name, bytes, budget);
+            }
+            let arena = Bump::new();
+            let read = read::read_bytes(&arena, name, bytes, None, &self.options, budget)
+                .map_err(Error::unread)?;
+            from_source(&arena, read, None, budget)
+        })
+    }
+
+    fn limited(
+        &self,
+        load: impl FnOnce(&Budget) -> Result<Program, Error>,
+    ) -> Result<Program, Error> {
+        let _operation = self.canceller.begin(&self.limits)?;
+        let loaded = load(&self.canceller.0.with_max_memory(self.limits.memory_bytes()));
+        if matches!(loaded, Err(Error::Stopped(_))) {
+            self.canceller.0.reset();
+        }
+        loaded
+    }
+}
+
+/// The file's content if it is bytecode, by its name or its first bytes.
+fn read_bytecode(path: &Path, budget: &Budget) -> Result<Option<Vec<u8>>, Error> {
+    let failed = |source| Error::File { action: "read", path: path.into(), source };
+    // Only a regular file can be looked into and then read again.
+    let size = std::fs::metadata(path)
+        .ok()
+        .filter(std::fs::Metadata::is_file)
+        .map(|metadata| metadata.len());
+    let is_named_so =
+        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("eqb"));
+    let mut bytes = Vec::new();
+    if !is_named_so
+        && (size.is_none()
+            || std::fs::File::open(path)
+                .and_then(|file| file.take(4).read_to_end(&mut bytes))
+                .is_err()
+            || !is_bytecode(&bytes))
+    {
+        return Ok(None);
+    }
+    if size.is_some_and(|size| size > MAX_FILE_BYTES) {
+        return Err(Error::Bytecode {
+            name: path.display().to_string(),
+            cause: "a bytecode file may have at most 4 GiB".into(),
+        });
+    }
+    budget.check_memory(size.unwrap_or(0) as usize).map_err(Error::stopped)?;
+    bytes.clear();
+    let most = MAX_FILE_BYTES.min(budget.max_memory() as u64);
+    std::fs::File::open(path)
+        .and_then(|file| file.take(most).read_to_end(&mut bytes))
+        .map_err(failed)?;
+    Ok(Some(bytes))
+}
+
+fn from_source<'a>(
+    arena: &'a Bump,
+    read: read::Read<'a>,
+    folder: Option<&Path>,
+    budget: &Budget,
+) -> Result<Program, Error> {
+    let read::Read { mut rules, warnings } = read;
+    let module = compile(arena, &mut rules, true, budget)?;
+    let mut contents = Contents::new(&rules, rules::encode(&rules), module);
+    contents.warnings = warnings.into_iter().map(Diagnostic).collect();
+    contents.folder = folder.map(Path::to_path_buf);
+    Ok(Program::new(contents))
+}
+
+fn from_bytecode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Program, Error> {
+    let damaged = |cause: &dyn std::fmt::Display| Error::Bytecode {
+        name: name.into(),
+        cause: cause.to_string(),
+    };
+    let file = BytecodeFile::read(bytes).map_err(|error| damaged(&error))?;
+    let arena = Bump::new();
+    let mut rules = rules::decode(&arena, file.rules).map_err(|error| damaged(&error))?;
+    let Some(module) = file.module else {
+        let module = compile(&arena, &mut rules, true, budget)?;
+        return Ok(Program::new(Contents::new(&rules, rules::encode(&rules), module)));
+    };
+    if !fits(&module, &rules) {
+        return Err(damaged(&"its code is not for its rules"));
+    }
+    let module = Verified::new(module, budget).map_err(|error| match error {
+        InvalidCode::Stopped(stop) => Error::stopped(stop),
+        error => damaged(&format!("its code is invalid: {error}")),
+    })?;
+    Ok(Program::new(Contents::new(&rules, file.rules.to_vec(), module)))
+}
+
+/// Whether the code and the rules agree on all that printing and queries rely on.
+fn fits(module: &Module, rules: &RuleSet<'_>) -> bool {
+    let signature = &rules.signature;
+    let agrees = |symbol| {
+        let name = strait_compiler::generate::name_number(signature, symbol);
+        module.shapes[symbol].arity as usize == signature.arity(symbol)
+            && module.symbols[symbol.index()].name == name
+    };
+    module.is_prolog == (signature.syntax() == Syntax::Prolog)
+        && [module.shapes.0.len(), module.symbols.len()] == [signature.symbol_count(); 2]
+        && signature.symbols().all(agrees)
+}

@@ -1,0 +1,209 @@
+//! A compiled program.
+
+use crate::query::Query;
+use crate::{Canceller, Diagnostic, Error, Limits, Loader};
+use bumpalo::Bump;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use strait_compiler::diagnostic as inner;
+use strait_compiler::generate::{self, CompileError};
+use strait_compiler::listing;
+use strait_compiler::rules::{self, Origin, RuleSet, Signature};
+use strait_vm::Budget;
+use strait_vm::code::{BytecodeFile, InvalidCode, Verified};
+
+/// A compiled program. It never changes; clones are cheap, and threads can share it.
+///
+/// ```
+/// use strait::{Engine, Loader, Program};
+///
+/// let bytecode = Program::compile("double(X) -> X + X.")?.to_bytes()?;
+/// let program = Loader::default().load_bytes("double.eqb", &bytecode)?;
+/// assert_eq!(Engine::new(&program).eval("double(21)")?.to_string(), "42");
+/// # Ok::<(), strait::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Program(pub(crate) Arc<Contents>);
+
+#[derive(Debug)]
+pub(crate) struct Contents {
+    pub signature: Signature,
+    /// The rules, encoded. Tools decode them into an arena of their own.
+    rules: Vec<u8>,
+    /// Enough code to evaluate; the rest is compiled when first needed.
+    module: Arc<Verified>,
+    full_module: OnceLock<Arc<Verified>>,
+    pub queries: Vec<Query>,
+    pub warnings: Vec<Diagnostic>,
+    /// The folder of the main source.
+    pub folder: Option<PathBuf>,
+    pub has_lazy_functions: bool,
+    /// Why the rules cannot be run, if they cannot.
+    pub obstacle: Option<Diagnostic>,
+}
+
+fn placed(rules: &RuleSet<'_>, origin: Origin, message: impl Into<String>) -> Diagnostic {
+    let diagnostic = inner::Diagnostic::error(message);
+    let file = rules.files.get(origin.file as usize).filter(|_| origin.line > 0);
+    Diagnostic(
+        file.map_or(diagnostic.clone(), |file| diagnostic.at(file, origin.line, origin.column)),
+    )
+}
+
+impl Contents {
+    pub fn new(rules: &RuleSet<'_>, encoded: Vec<u8>, module: Verified) -> Self {
+        let signature = rules.signature.clone();
+        let headless = rules.rules.iter().find(|rule| rule.left.symbol().is_none());
+        let message = "this rule's left side is a variable, so no term has a normal form";
+        Self {
+            rules: encoded,
+            module: Arc::new(module),
+            full_module: OnceLock::new(),
+            queries: rules.queries.iter().filter_map(Query::new).collect(),
+            warnings: Vec::new(),
+            folder: None,
+            has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
+            obstacle: headless.map(|rule| placed(rules, rule.origin, message)),
+            signature,
+        }
+    }
+}
+
+pub(crate) fn compile<'a>(
+    arena: &'a Bump,
+    rules: &mut RuleSet<'a>,
+    only_to_evaluate: bool,
+    budget: &Budget,
+) -> Result<Verified, Error> {
+    let options = generate::Options { only_to_evaluate, hosts: Vec::new() };
+    let module =
+        generate::compile(arena, rules, &options, budget).map_err(|error| match error {
+            CompileError::Stopped(stop) => Error::stopped(stop),
+            CompileError::TooLarge(origin) => {
+                Error::Invalid(vec![placed(rules, origin, error.to_string())])
+            }
+        })?;
+    Verified::new(module, budget).map_err(invalid_code)
+}
+
+/// Code that the compiler has just written fails to verify only through a bug.
+pub(crate) fn invalid_code(error: InvalidCode) -> Error {
+    match error {
+        InvalidCode::Stopped(stop) => Error::stopped(stop),
+        error => Error::Fault(format!("the compiler wrote invalid code: {error}")),
+    }
+}
+
+impl Program {
+    pub(crate) fn new(contents: Contents) -> Self {
+        Self(Arc::new(contents))
+    }
+
+    /// Compiles a program in Strait's own language.
+    pub fn compile(source: &str) -> Result<Self, Error> {
+        Loader::default().load_bytes("<source>", source.as_bytes())
+    }
+
+    /// Loads a source in any format, or a bytecode file. [`Loader`] has more settings.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Loader::default().load(path)
+    }
+
+    /// What the reader found doubtful in the source.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.0.warnings
+    }
+
+    /// The number of the file's own queries, for [`Engine::run_query`](crate::Engine::run_query).
+    pub fn query_count(&self) -> usize {
+        self.0.queries.len()
+    }
+
+    pub(crate) fn rules<'a>(&self, arena: &'a Bump) -> RuleSet<'a> {
+        rules::decode(arena, &self.0.rules)
+            .expect("these bytes have been encoded or decoded before")
+    }
+
+    /// The code to evaluate with, or with `to_solve` all of it.
+    pub(crate) fn module(&self, to_solve: bool, budget: &Budget) -> Result<Arc<Verified>, Error> {
+        if let Some(module) = self.0.full_module.get() {
+            return Ok(module.clone());
+        }
+        if !to_solve || generate::can_solve(&self.0.module) {
+            return Ok(self.0.module.clone());
+        }
+        let arena = Bump::new();
+        let module = compile(&arena, &mut self.rules(&arena), false, budget)?;
+        Ok(self.0.full_module.get_or_init(|| Arc::new(module)).clone())
+    }
+
+    /// The content of a bytecode file. The same source always gives the same bytes.
+    pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
+        self.bytes_within(&Budget::default())
+    }
+
+    fn bytes_within(&self, budget: &Budget) -> Result<Vec<u8>, Error> {
+        Ok(BytecodeFile::write(&self.0.rules, &*self.module(true, budget)?))
+    }
+
+    /// Writes a bytecode file. If that fails, a file that was there before stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.save_within(path.as_ref(), &Limits::default(), &Canceller::default())
+    }
+
+    #[doc(hidden)]
+    pub fn save_within(
+        &self,
+        path: &Path,
+        limits: &Limits,
+        canceller: &Canceller,
+    ) -> Result<(), Error> {
+        let bytes = self.bytes_within(&canceller.0.with_max_memory(limits.memory_bytes()))?;
+        replace_file(path, &bytes).map_err(|source| Error::File {
+            action: "write",
+            path: path.into(),
+            source,
+        })
+    }
+
+    /// Writes the bytecode as text, under the rules that it came from.
+    #[doc(hidden)]
+    pub fn disassemble(
+        &self,
+        out: &mut dyn Write,
+        limits: &Limits,
+        canceller: &Canceller,
+    ) -> Result<(), Error> {
+        let (arena, budget) = (Bump::new(), canceller.0.with_max_memory(limits.memory_bytes()));
+        let module = self.module(true, &budget)?;
+        for line in listing::lines(&self.rules(&arena), &module) {
+            budget.check().map_err(Error::stopped)?;
+            writeln!(out, "{line}")?;
+        }
+        Ok(())
+    }
+}
+
+/// Writes a new file beside the old one, and then puts it in its place in one step.
+fn replace_file(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
+    // A link is followed, and a device or a pipe is written to rather than replaced.
+    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let existing = std::fs::metadata(&path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return std::fs::write(path, bytes);
+    }
+    let folder =
+        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let create = |path: &Path| std::fs::File::create_new(path);
+    let mut file = tempfile::Builder::new()
+        .prefix(".strait-")
+        .make_in(folder, create)
+        .map_err(|error| std::io::Error::from(error.kind()))?;
+    file.as_file_mut().write_all(bytes)?;
+    if let Some(existing) = existing {
+        file.as_file().set_permissions(existing.permissions())?;
+    }
+    file.as_file().sync_all()?;
+    file.persist(path).map(drop).map_err(|error| error.error)
+}
