@@ -21,6 +21,7 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
         }
         entries.push((start, prefix::parse(&mut words, &mut tree, Notation::Lists)?));
     }
+    loader.hold(&tree);
     let mut relation = Relation::Reaches;
     let mut statements = Vec::new();
     for (start, mark) in entries {

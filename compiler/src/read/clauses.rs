@@ -63,7 +63,10 @@ fn next_clause<'a: 't, 't>(
             "an operator or a full stop",
         ));
     }
-    meaning(loader, tree.last(), start)
+    loader.hold(&tree);
+    let outcome = meaning(loader, tree.last(), start);
+    loader.release_tree();
+    outcome
 }
 
 /// Refuses a left side or a head that is not a symbol.

@@ -95,7 +95,7 @@ fn with_operators<'a, 't>(
             return Err(prolog::unsupported(call));
         }
     }
-    let mut lowering = Lowering::new(arena, signature, meter, Origin::default());
+    let mut lowering = Lowering::new(arena, signature, tree.meter(), Origin::default());
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
         Wanted::Goal if is_prolog => Question::Solve(lowering.prolog_goal(goal)?),
@@ -130,8 +130,8 @@ fn without_operators<'a, 't>(
             "the end"
         }));
     }
-    let mut lowering =
-        Lowering::new(arena, signature, meter, Origin::default()).naming(Naming::DeclaredSymbols);
+    let mut lowering = Lowering::new(arena, signature, tree.meter(), Origin::default())
+        .naming(Naming::DeclaredSymbols);
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
         Wanted::Goal => {

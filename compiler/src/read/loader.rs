@@ -25,6 +25,7 @@ pub struct Loader<'a, 't> {
     arena: &'a Bump,
     options: &'t ReadOptions,
     budget: &'t Budget,
+    tree_bytes: usize,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
     /// For each file, its canonical path and the file that included it.
@@ -46,6 +47,7 @@ impl<'a: 't, 't> Loader<'a, 't> {
             arena,
             options,
             budget,
+            tree_bytes: 0,
             errors: Vec::new(),
             warnings: Vec::new(),
             ancestry: Vec::new(),
@@ -55,7 +57,9 @@ impl<'a: 't, 't> Loader<'a, 't> {
 
     pub fn meter(&self) -> Meter<'t> {
         let (rules, signature) = (&self.rules.rules, &self.rules.signature);
-        let held = self.sources.storage().allocated_bytes()
+        // The text is held twice: as the bytes given, and decoded.
+        let held = 2 * self.sources.storage().allocated_bytes()
+            + self.tree_bytes
             + size_of_val(&rules[..])
             + size_of_val(&self.rules.queries[..])
             + signature.symbol_count() * Meter::BYTES_PER_SYMBOL;
@@ -64,6 +68,15 @@ impl<'a: 't, 't> Loader<'a, 't> {
 
     pub fn tree(&self) -> Tree<'t> {
         Tree::new(self.meter())
+    }
+
+    /// Counts a finished tree against the budget while it is given its meaning.
+    pub fn hold(&mut self, tree: &Tree) {
+        self.tree_bytes = tree.bytes();
+    }
+
+    pub fn release_tree(&mut self) {
+        self.tree_bytes = 0;
     }
 
     /// Starts the rule or query that is written at `span`.

@@ -63,7 +63,8 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
 
     pub fn term(&mut self, branch: Branch<'_, 't>) -> Result<Term<'a>> {
         let items = branch.items();
-        let working = size_of_val(items) + 2 * items.len() * size_of::<Node>();
+        // The term in postfix and in prefix order, and the stack that turns one into the other.
+        let working = items.len() * (2 * size_of::<Node>() + size_of::<u32>());
         let known = self.signature.symbol_count();
         for item in items {
             let named = self.signature.symbol_count() - known + self.variables.len();

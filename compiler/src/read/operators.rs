@@ -1,7 +1,7 @@
 //! The operator-precedence parser of `.eq` and Prolog terms. Its stack is a vector.
 
 use super::fault::{Fault, Result};
-use super::tokens::{Class, Token, Tokens, is_symbol_character};
+use super::tokens::{Class, Token, Tokens, is_plain_name, is_symbol_character};
 use super::tree::{Item, Kind, Tree};
 use crate::diagnostic::brief;
 use crate::rules::{Operator, Operators, Signature, Syntax};
@@ -163,6 +163,17 @@ impl<'t> Parser<'_, 't> {
             let literal = Item::new(kind, self.tokens.negated(name.span), name.span);
             self.tokens.advance()?;
             return self.leave(literal, 0);
+        }
+        if let Some(symbol) = name.text.strip_suffix('/')
+            && next.class == Class::Leaf(Kind::Integer)
+            && is_plain_name(symbol)
+            && !self.operators.contains(name.text)
+        {
+            // In `ac(+/2)` the name and the slash are one token.
+            self.tree.push(Item::new(Kind::Name, symbol, name.span), 0);
+            self.tree.push(self.tokens.advance()?.item(Kind::Integer), 0);
+            self.tree.push(Item::new(Kind::Name, "/", name.span), 2);
+            return Ok(Some(0));
         }
         if !self.starts_term(next) {
             return self.leave(item, 0);

@@ -81,13 +81,12 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
     let (sorts, variable_sorts, declarations, statements) = Default::default();
     let tree = loader.tree();
     let mut specification = Specification { tree, sorts, variable_sorts, declarations, statements };
-    let mut files = vec![File::open(main)?];
+    let mut files = vec![File::open(main)];
     while let Some(file) = files.last_mut() {
         if let Some(import) = file.imports.pop() {
             let text =
                 loader.include(&format!("{}.rec", import.text), LIBRARY_FOLDERS, import.span());
-            let opened = text.and_then(|text| text.map(File::open).transpose());
-            loader.recover(opened.map(|file| files.extend(file)))?;
+            loader.recover(text.map(|text| files.extend(text.map(File::open))))?;
         } else if file.words.at_end() {
             files.pop();
         } else {
@@ -98,30 +97,31 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
             }
         }
     }
+    loader.hold(&specification.tree);
     // What is missing after a syntax error would only give false reports.
     if loader.has_errors() { Ok(()) } else { super::sorts::check_and_add(loader, &specification) }
 }
 
 impl<'t> File<'t> {
-    fn open(text: Text<'t>) -> Result<Self> {
+    fn open(text: Text<'t>) -> Self {
         let words = Words::new(Syntax::Rec, text, None);
         let (scope, imports) = Default::default();
-        let mut file =
-            Self { words, section: Section::Outside, scope, is_main: text.is_main(), imports };
-        if file.words.accept("REC-SPEC") {
-            file.name("the specification's name")?;
-            if file.words.accept(":") {
-                file.imports = file.names();
-                file.imports.reverse();
-            }
+        Self { words, section: Section::Outside, scope, is_main: text.is_main(), imports }
+    }
+
+    fn header(&mut self) -> Result {
+        self.name("the specification's name")?;
+        if self.words.accept(":") {
+            self.imports = self.names();
+            self.imports.reverse();
         }
-        Ok(file)
+        Ok(())
     }
 
     fn at_name(&self) -> bool {
         let token = &self.words.current;
         token.class == Class::Leaf(Kind::Name)
-            && token.text != "META"
+            && !matches!(token.text, "META" | "REC-SPEC")
             && SECTIONS.iter().all(|(keyword, _)| token.text != *keyword)
     }
 
@@ -158,6 +158,8 @@ impl<'t> File<'t> {
                 Some(text) => self.words.splice(text),
                 None => drop(self.words.advance()),
             }
+        } else if self.words.accept("REC-SPEC") {
+            self.header()?;
         } else if token.is_keyword("META") {
             if !self.words.skip_past("END-META") {
                 return Err(Fault::at(token.span, "this META block has no END-META"));

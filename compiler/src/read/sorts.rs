@@ -107,8 +107,8 @@ impl<'s, 't> Checker<'s, 't> {
             self.specification.tree.check(&sorted)?;
             let symbol = signature.find(item.text, item.arity as usize);
             // A variable hides a constant of its name in rules, but not in terms to evaluate.
-            let may_vary = item.arity == 0
-                && (statement.right.is_some() || signature.named(item.text).is_empty());
+            let is_unknown = || symbol.is_none() && signature.named(item.text).is_empty();
+            let may_vary = item.arity == 0 && (statement.right.is_some() || is_unknown());
             if let Some(sort) = may_vary.then(|| statement.scope.get(item.text)).flatten() {
                 sorted.push((item, sort));
                 continue;

@@ -2,6 +2,7 @@
 
 use super::fault::{Fault, Result, Span};
 use bumpalo::Bump;
+use std::cell::Cell;
 use strait_vm::Budget;
 
 /// Holds a reading to its budget.
@@ -64,17 +65,29 @@ impl<'t> Item<'t> {
 
 pub struct Tree<'t> {
     items: Vec<Item<'t>>,
+    /// A stack that has shrunk still holds its memory.
+    deepest_stack: Cell<usize>,
     meter: Meter<'t>,
 }
 
 impl<'t> Tree<'t> {
     pub fn new(meter: Meter<'t>) -> Self {
-        Self { items: Vec::new(), meter }
+        Self { items: Vec::new(), deepest_stack: Cell::new(0), meter }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.items[..])
+    }
+
+    /// The meter for work that keeps this tree.
+    pub fn meter(&self) -> Meter<'t> {
+        Meter { held: self.meter.held + self.bytes(), ..self.meter }
     }
 
     /// Polls the budget, for a parser whose own stack is `stack`.
     pub fn check<T>(&self, stack: &[T]) -> Result {
-        self.meter.check(size_of_val(&self.items[..]) + size_of_val(stack))
+        self.deepest_stack.update(|bytes| bytes.max(size_of_val(stack)));
+        self.meter.check(self.bytes() + self.deepest_stack.get())
     }
 
     /// Puts `item` over the last `arity` branches.

@@ -38,6 +38,7 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
     while !reader.words.at_end() {
         reader.section(loader)?;
     }
+    loader.hold(&reader.tree);
     for (start, statement) in &reader.statements {
         let outcome = reader.add(loader, statement, *start);
         loader.recover(outcome)?;

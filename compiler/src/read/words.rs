@@ -17,9 +17,11 @@ const REC_SIGNS: &[&str] = &["-><-", "->/<-", "->*", "->", "<>", "\\=", "==", "=
 const TRS_SIGNS: &[&str] = &["-><-", "->=", "->", "==", "|"];
 const GOAL_SIGNS: &[&str] = &["-><-", "->*", "<>", "\\=", "==", "="];
 
+#[inline]
 pub fn is_word_character(syntax: Syntax, c: char) -> bool {
     match syntax {
-        Syntax::Rec => unicode_ident::is_xid_continue(c) || c == '\'' || c == '"',
+        Syntax::Rec if c.is_ascii() => c.is_ascii_alphanumeric() || matches!(c, '_' | '\'' | '"'),
+        Syntax::Rec => unicode_ident::is_xid_continue(c),
         Syntax::Ari => !c.is_whitespace() && !matches!(c, '(' | ')' | ';' | '|'),
         _ => !c.is_whitespace() && !matches!(c, '(' | ')' | ','),
     }
@@ -100,6 +102,15 @@ impl<'t, 's> Words<'t, 's> {
     pub fn advance(&mut self) -> Token<'t> {
         let previous = self.current;
         self.starts_line = false;
+        // Most tokens are brackets that follow the one before at once.
+        if let Some(rest) = self.rest.strip_prefix(['(', ')'])
+            && self.rest.len() < self.text.content.len()
+        {
+            let (text, span) = (&self.rest[..1], self.text.span(self.rest, rest));
+            let class = Class::Mark(char::from(text.as_bytes()[0]));
+            (self.current, self.rest) = (Token { class, text, span, opens: false }, rest);
+            return previous;
+        }
         let start = loop {
             let start = skip_layout(self.syntax, self.rest);
             self.starts_line |= self.rest.len() == self.text.content.len()
