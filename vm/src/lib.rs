@@ -19,6 +19,7 @@ mod registers;
 pub mod search;
 mod shapes;
 mod simplify;
+pub mod strategies;
 pub mod symbol;
 mod value;
 

@@ -6,6 +6,7 @@ use crate::heap::{Heap, Roots};
 use crate::logic::Solver;
 use crate::native::Native;
 use crate::simplify::{External, Stack};
+use crate::strategies::observer::Observer;
 use crate::{Budget, Graph, Shape, Shapes, Stop, Symbol, Value};
 use std::sync::Arc;
 
@@ -38,6 +39,7 @@ pub struct Machine {
     pub(crate) budget: Budget,
     pub(crate) totals: Totals,
     pub(crate) counts: Option<Counts>,
+    pub(crate) observer: Option<Box<Observer>>,
     /// The name of each symbol, as in [`SymbolCode`](crate::code::SymbolCode), added ones included.
     pub(crate) names: Vec<u32>,
     /// The number of the next rigid variable that a search may leave in an evaluated term.
@@ -65,6 +67,7 @@ impl Machine {
             roots: Roots::default(),
             totals: Totals::default(),
             counts: None,
+            observer: None,
             names: module.symbols.iter().map(|symbol| symbol.name).collect(),
             next_rigid: 0,
             search_bytes: 0,
@@ -173,6 +176,7 @@ impl Machine {
             self.solver.clear();
             self.external.forget_values();
             self.roots = Roots::default();
+            self.observer = None;
             self.search_bytes = 0;
         }
     }

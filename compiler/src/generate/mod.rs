@@ -7,6 +7,7 @@ mod output;
 mod prolog;
 mod registers;
 mod simplify;
+pub mod strategy;
 
 use crate::analysis::{Analysis, Role};
 use crate::rules::{Condition, Head, Origin, RuleSet, Signature, Symbol, Syntax, Term};

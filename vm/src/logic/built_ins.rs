@@ -102,7 +102,7 @@ impl Machine {
     }
 
     /// Solves arithmetic with one unknown and a known result, and says whether it has a solution.
-    fn solve_for_unknown(
+    pub(crate) fn solve_for_unknown(
         &mut self,
         symbol: Symbol,
         [left, right]: [Value; 2],

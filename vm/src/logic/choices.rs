@@ -43,7 +43,7 @@ impl Machine {
 
     /// Returns to the state of the newest choice point, which stays, and gives its first saved value.
     #[inline(always)]
-    pub(super) fn restore_choice(&mut self) -> Value {
+    pub(crate) fn restore_choice(&mut self) -> Value {
         let solver = &mut self.solver;
         let choice = solver.choices.last().expect("a choice point to return to");
         self.heap.undo();
@@ -56,7 +56,7 @@ impl Machine {
 
     /// Drops all choice points but the oldest `count`.
     #[inline(always)]
-    pub(super) fn keep_choices(&mut self, count: usize) {
+    pub(crate) fn keep_choices(&mut self, count: usize) {
         if let Some(oldest_dropped) = self.solver.choices.get(count) {
             self.solver.saved.truncate(oldest_dropped.saved);
             self.solver.choices.truncate(count);

@@ -185,6 +185,9 @@ impl Machine {
             control = loop {
                 if COUNT && let Some(counts) = &mut self.counts {
                     counts.execute(next.offset(code), &mut self.totals)?;
+                    if self.observer.is_some() {
+                        self.observe_narrowing(next.offset(code));
+                    }
                 }
 
                 macro_rules! jump_unless {

@@ -12,6 +12,7 @@ mod expressions;
 mod goals;
 mod index;
 mod narrow;
+mod policy;
 mod prolog;
 mod select;
 mod space;

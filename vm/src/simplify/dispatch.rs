@@ -158,6 +158,9 @@ impl Machine {
             let registers = frame.0;
             if COUNT && let Some(counts) = &mut self.counts {
                 counts.execute(here.offset(code), &mut self.totals)?;
+                if self.observer.is_some() {
+                    self.observe_function(here.offset(code), registers);
+                }
             }
 
             macro_rules! jump {

@@ -1,0 +1,99 @@
+//! The conditions of the built-ins' rules: `X + Y -> Z` applies if Z is the sum of X and Y.
+//!
+//! Such a condition fails on a call, since another branch rewrites the call first. Decomposition
+//! alone binds a variable to a call without such a branch, so it expands the call here.
+
+use super::eager::Outcome;
+use super::observer::Failure;
+use super::{COMPUTES, Policy, Step};
+use crate::heap::Verdict;
+use crate::{Halt, Symbol, Value, is_arithmetic};
+
+impl Step<'_> {
+    fn meet_call(&self) -> Outcome {
+        match self.plan.settings.policy {
+            Policy::Decomposition => Outcome::Stays,
+            _ => Outcome::Fails(Failure::Mismatch),
+        }
+    }
+
+    pub(super) fn check_value(&mut self, term: Value) -> Outcome {
+        if self.machine.heap.holds_call(term) {
+            self.meet_call()
+        } else if self.machine.heap.is_ground(term) {
+            Outcome::solved_if(true)
+        } else {
+            Outcome::Stays
+        }
+    }
+
+    pub(super) fn compute(&mut self, call: Value, result: Value) -> Result<Outcome, Halt> {
+        let (symbol, arguments) = (Symbol(call.tag()), self.arguments(call));
+        if symbol == Symbol::DIFFER {
+            return self.differ(call);
+        }
+        if self.is_call(result) || arguments.iter().any(|&argument| self.is_call(argument)) {
+            return Ok(self.meet_call());
+        }
+        let heap = &mut self.machine.heap;
+        if let Some(value) = heap.apply_built_in(symbol, &arguments, &mut Vec::new())? {
+            return Ok(Outcome::solved_if(heap.unify(result, value)));
+        }
+        let may_be_integer = |term: &Value| term.is_variable() || term.is_integer();
+        let is_truth = result.is_variable() || result == Value::TRUE || result == Value::FALSE;
+        let may_hold = arguments.iter().all(may_be_integer)
+            && arguments.iter().any(|argument| argument.is_variable())
+            && if is_arithmetic(symbol) { may_be_integer(&result) } else { is_truth };
+        if !may_hold {
+            return Ok(Outcome::solved_if(false));
+        }
+        let sides = [arguments[0], arguments.get(1).copied().unwrap_or(Value::NONE)];
+        let solved = self.machine.solve_for_unknown(symbol, sides, result)?;
+        Ok(solved.map_or(Outcome::Stays, Outcome::solved_if))
+    }
+
+    /// Decides `\=` as far as that is possible without simplifying.
+    fn differ(&mut self, call: Value) -> Result<Outcome, Halt> {
+        let [left, right] = self.sides(call);
+        Ok(if self.machine.heap.identical(left, right) {
+            Outcome::solved_if(false)
+        } else if self.clash(left, right)? {
+            Outcome::solved_if(true)
+        } else {
+            Outcome::Stays
+        })
+    }
+
+    /// The sides of a goal `S \= T`, if they hold calls.
+    fn compared_calls(&mut self, goal: Value) -> Option<[Value; 2]> {
+        let call = self.sides(goal)[0];
+        let is_difference = goal.has_symbol(COMPUTES) && call.has_symbol(Symbol::DIFFER);
+        let sides = is_difference.then(|| self.sides(call))?;
+        sides.iter().any(|&side| self.machine.heap.holds_call(side)).then_some(sides)
+    }
+
+    /// Decides the first `\=` that the normal forms of its sides can. A safe point.
+    pub(super) fn decide_differences(&mut self, goals: &[Value]) -> Result<Outcome<()>, Halt> {
+        let waiting: Vec<usize> =
+            (0..goals.len()).filter(|&index| self.compared_calls(goals[index]).is_some()).collect();
+        for index in waiting {
+            let goal = self.goals()[index];
+            let normal = self.normal_forms(&self.sides(self.sides(goal)[0]))?;
+            let (heap, module) = (&mut self.machine.heap, &self.machine.module);
+            // Only a search could tell whether such a call is a normal form.
+            let searches = |part: Value| {
+                let code = part.symbol().map(|symbol| module.symbols[symbol.index()]);
+                code.is_some_and(|code| code.function.is_some() && !code.is_pure)
+            };
+            if normal.iter().any(|&side| heap.any_part(side, false, |_, part| searches(part))) {
+                continue;
+            }
+            match heap.decide(normal[0], normal[1], &mut Vec::new()) {
+                Verdict::Same => return Ok(Outcome::Fails(Failure::Mismatch)),
+                Verdict::Different => return Ok(Outcome::Becomes(self.replace_goal(index, &[])?)),
+                Verdict::Undecided => {}
+            }
+        }
+        Ok(Outcome::Stays)
+    }
+}
