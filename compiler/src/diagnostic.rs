@@ -77,6 +77,10 @@ impl Diagnostic {
         self
     }
 
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
     pub fn severity(&self) -> Severity {
         self.severity
     }

@@ -1,7 +1,9 @@
 //! An engine: one machine for one program, and the symbols that its queries have added.
 
+use crate::flatten::Flattening;
+use crate::host::SharedVocabulary;
 use crate::query::{Query, Question};
-use crate::term::{Store, Vocabulary};
+use crate::term::{Import, Store, Vocabulary};
 use crate::{
     Answers, Canceller, Diagnostic, Error, Limits, Program, SolveOptions, Statistics, Term,
 };
@@ -16,6 +18,19 @@ use strait_vm::{Budget, Fault, Graph, Halt, Machine};
 
 /// Evaluates terms and solves goals. Engines are independent of each other, and can move between
 /// threads. After any error an engine works again.
+///
+/// ```
+/// use strait::{Engine, Program};
+///
+/// let program = Program::compile("square(X) -> X * X.")?;
+/// let workers = ["square(3)", "square(4)"].map(|term| {
+///     let mut engine = Engine::new(&program);
+///     std::thread::spawn(move || engine.eval(term))
+/// });
+/// let values = workers.map(|worker| worker.join().unwrap().unwrap().to_i64());
+/// assert_eq!(values, [Some(9), Some(16)]);
+/// # Ok::<(), strait::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct Engine {
     pub(crate) program: Program,
@@ -23,7 +38,8 @@ pub struct Engine {
     pub(crate) machine: Option<Machine>,
     /// The program's symbols, then those of the queries so far.
     pub(crate) signature: Signature,
-    vocabulary: Option<Arc<Vocabulary>>,
+    /// The symbols of the latest terms. Those that host functions add appear here first.
+    vocabulary: SharedVocabulary,
     pub(crate) limits: Limits,
     pub(crate) canceller: Canceller,
     is_counting: bool,
@@ -35,6 +51,7 @@ pub struct Engine {
 }
 
 /// The result of one of a file's own queries.
+#[doc(hidden)]
 #[derive(Debug)]
 pub enum Outcome<'e> {
     /// A term's normal form.
@@ -53,7 +70,7 @@ impl Engine {
             program: program.clone(),
             machine: None,
             signature: program.0.signature.clone(),
-            vocabulary: None,
+            vocabulary: SharedVocabulary::default(),
             limits: Limits::default(),
             canceller: Canceller::default(),
             is_counting: false,
@@ -119,6 +136,18 @@ impl Engine {
         self.reported(value)
     }
 
+    /// The normal form of a term. Its variables are not bound.
+    pub fn eval_term(&mut self, term: &Term) -> Result<Term, Error> {
+        let _operation = self.canceller.begin(&self.limits)?;
+        let value = if self.program.0.has_lazy_functions {
+            self.flatten(term, false).and_then(|query| self.evaluate(&query))
+        } else {
+            self.import(term)
+                .and_then(|import| self.evaluate_graph(&import.graph, import.variables))
+        };
+        self.reported(value)
+    }
+
     /// Starts to solve a goal, written in the program's syntax, with the default strategy.
     pub fn solve(&mut self, goal: &str) -> Result<Answers<'_>, Error> {
         self.solve_with(goal, &SolveOptions::default())
@@ -132,7 +161,30 @@ impl Engine {
         Answers::start(self, &query, options, operation)
     }
 
+    /// Starts to solve a goal that is given as a term.
+    ///
+    /// ```
+    /// use strait::{Engine, Program, SolveOptions, Term};
+    ///
+    /// let mut engine = Engine::new(&Program::compile("twice(X) -> 2 * X.")?);
+    /// let goal = Term::apply("=", [Term::apply("twice", [Term::variable("N")]), Term::integer(28)]);
+    /// let answer = engine.solve_term(&goal, &SolveOptions::default())?.next().unwrap()?;
+    /// assert_eq!(answer.get("N"), Some(&Term::integer(14)));
+    /// # Ok::<(), strait::Error>(())
+    /// ```
+    pub fn solve_term(
+        &mut self,
+        goal: &Term,
+        options: &SolveOptions,
+    ) -> Result<Answers<'_>, Error> {
+        let operation = self.canceller.begin(&self.limits)?;
+        let query = self.flatten(goal, true);
+        let query = self.reported(query)?;
+        Answers::start(self, &query, options, operation)
+    }
+
     /// Runs the file's own query with this index, if it has one.
+    #[doc(hidden)]
     pub fn run_query(
         &mut self,
         index: usize,
@@ -167,10 +219,7 @@ impl Engine {
 
     /// Withdraws a request to stop once the caller is told of it.
     pub(crate) fn reported<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
-        if matches!(result, Err(Error::Stopped(_))) {
-            self.canceller.0.reset();
-        }
-        result
+        self.canceller.reported(result)
     }
 
     pub(crate) fn budget(&self) -> Budget {
@@ -200,6 +249,25 @@ impl Engine {
         Ok(Query::new(&query).expect("the reader gives a term or a goal"))
     }
 
+    fn import(&mut self, term: &Term) -> Result<Import, Error> {
+        self.prepare(false)?;
+        let mut vocabulary = self.vocabulary();
+        // Unless results hold it too, it can then grow in place.
+        *self.vocabulary.lock() = None;
+        let import = Import::of(term, &mut vocabulary, &self.budget());
+        *self.vocabulary.lock() = Some(vocabulary);
+        self.learn_symbols();
+        import
+    }
+
+    fn flatten(&mut self, term: &Term, is_goal: bool) -> Result<Query, Error> {
+        let import = self.import(term)?;
+        self.prepare(false)?;
+        let (vocabulary, budget) = (self.vocabulary(), self.budget());
+        let flattening = Flattening::new(&import, &vocabulary.shapes, &mut self.signature, &budget);
+        if is_goal { flattening.into_goal() } else { flattening.into_term() }
+    }
+
     fn retire_machine(&mut self) {
         self.learn_symbols();
         self.earlier = self.statistics();
@@ -211,6 +279,7 @@ impl Engine {
         if let Some(obstacle) = &self.program.0.obstacle {
             return Err(Error::Invalid(vec![obstacle.clone()]));
         }
+        self.learn_symbols();
         if to_solve
             && self.machine.as_ref().is_some_and(|machine| !generate::can_solve(machine.module()))
         {
@@ -225,6 +294,9 @@ impl Engine {
                 let mut machine = Machine::new(module, budget).map_err(Error::stopped)?;
                 machine.set_stress(self.is_stressed);
                 machine.set_counting(self.is_counting || self.limits.steps.is_some());
+                for (symbol, host) in &self.program.0.hosts {
+                    machine.set_host_function(*symbol, host.bind(self.vocabulary.clone()));
+                }
                 machine
             }
         };
@@ -233,11 +305,22 @@ impl Engine {
         for symbol in self.signature.symbols().skip(machine.shapes().0.len()) {
             machine.add_symbol(self.signature.arity(symbol), name_number(&self.signature, symbol));
         }
-        Ok(machine)
+        if !self.program.0.hosts.is_empty() {
+            self.vocabulary();
+        }
+        Ok(self.machine.as_mut().expect("it has just been made"))
     }
 
-    /// Names the symbols that a running Prolog program has made.
+    /// Takes in the symbols that built terms, host functions or a running Prolog program have made.
     fn learn_symbols(&mut self) {
+        if let Some(Vocabulary { signature, .. }) = self.vocabulary.lock().as_deref() {
+            for index in self.signature.symbol_count()..signature.symbol_count() {
+                let symbol = Symbol(index as u32);
+                self.signature
+                    .intern(signature.name(symbol), signature.arity(symbol))
+                    .expect("both keep to the same limits");
+            }
+        }
         let Some(machine) = &self.machine else { return };
         for (index, shape) in
             machine.shapes().0.iter().enumerate().skip(self.signature.symbol_count())
@@ -249,16 +332,19 @@ impl Engine {
         }
     }
 
+    /// The symbols that the machine has now.
+    fn vocabulary(&mut self) -> Arc<Vocabulary> {
+        self.learn_symbols();
+        let shapes = self.machine.as_ref().expect("callers have a machine").shapes();
+        let mut latest = self.vocabulary.lock();
+        latest.take_if(|vocabulary| vocabulary.shapes.0.len() != shapes.0.len());
+        let current = || Vocabulary { signature: self.signature.clone(), shapes: shapes.clone() };
+        latest.get_or_insert_with(|| Arc::new(current())).clone()
+    }
+
     /// The terms of a graph that the machine has given.
     pub(crate) fn terms(&mut self, graph: Graph, names: Vec<String>) -> Vec<Term> {
-        self.learn_symbols();
-        let shapes = self.machine.as_ref().expect("a machine gave the graph").shapes();
-        let current =
-            self.vocabulary.take().filter(|vocabulary| vocabulary.shapes.0.len() == shapes.0.len());
-        let vocabulary = current.unwrap_or_else(|| {
-            Arc::new(Vocabulary { signature: self.signature.clone(), shapes: shapes.clone() })
-        });
-        Term::all_of(Store { graph, vocabulary: self.vocabulary.insert(vocabulary).clone(), names })
+        Term::all_of(Store { graph, vocabulary: self.vocabulary(), names })
     }
 
     pub(crate) fn explain(&mut self, halt: Halt) -> Error {
@@ -275,17 +361,26 @@ impl Engine {
 
     fn evaluate(&mut self, query: &Query) -> Result<Term, Error> {
         let Question::Eval(nodes) = &query.question else { unreachable!("callers pass a term") };
-        let (term, keep) = (rules::Term::at(nodes), self.keeps_values);
-        let mut graph = if self.program.0.has_lazy_functions {
-            self.evaluate_lazily(term, query.variables.len())?
-        } else {
-            self.prepare(false)?;
-            let machine = self.machine.as_mut().expect("it has just been prepared");
-            let mut graph = Graph::default();
-            generate::push_term(&mut graph, machine.shapes(), &self.signature, term);
-            machine.evaluate(&graph, keep).map_err(|halt| self.explain(halt))?
-        };
+        let (term, names) = (rules::Term::at(nodes), query.variables.clone());
+        if self.program.0.has_lazy_functions {
+            let graph = self.evaluate_lazily(term, names.len())?;
+            return Ok(self.value(graph, names));
+        }
+        self.prepare(false)?;
+        let shapes = self.machine.as_ref().expect("it has just been prepared").shapes();
+        let mut graph = Graph::default();
+        generate::push_term(&mut graph, shapes, &self.signature, term);
+        self.evaluate_graph(&graph, names)
+    }
+
+    fn evaluate_graph(&mut self, term: &Graph, names: Vec<String>) -> Result<Term, Error> {
+        let keep = self.keeps_values;
+        let graph = self.prepare(false)?.evaluate(term, keep).map_err(|halt| self.explain(halt))?;
+        Ok(self.value(graph, names))
+    }
+
+    fn value(&mut self, mut graph: Graph, names: Vec<String>) -> Term {
         graph.roots.resize(1, strait_vm::Value::NIL);
-        Ok(self.terms(graph, query.variables.clone()).remove(0))
+        self.terms(graph, names).remove(0)
     }
 }

@@ -75,6 +75,11 @@ impl Diagnostic {
         self.0.message()
     }
 
+    /// How it might be put right.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help()
+    }
+
     /// The name of the source.
     pub fn file(&self) -> Option<&str> {
         self.0.file()

@@ -15,14 +15,28 @@
 //! # Ok::<(), strait::Error>(())
 //! ```
 //!
+//! | to | see |
+//! |---|---|
+//! | load a source or bytecode, and share it between threads | [`Program`], [`Loader`] |
+//! | evaluate and solve | [`Engine`], [`Answers`], [`SolveOptions`] |
+//! | build and inspect terms without text | [`Term`] |
+//! | call Rust from rules | [`Loader::function`] |
+//! | bound or stop the work | [`Limits`], [`Canceller`] |
+//!
+//! The library prints nothing and has no global state. With `default-features = false` it leaves
+//! out the command's dependencies.
+//!
 //! Items hidden from this documentation serve the `strait` command, and may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod answer;
+mod check;
 mod engine;
 mod error;
+mod flatten;
+mod host;
 mod limits;
 mod loader;
 mod profile;
@@ -30,10 +44,12 @@ mod program;
 mod query;
 mod solve;
 mod term;
+mod why;
 
 pub use answer::Answer;
-pub use engine::{Engine, Outcome};
+pub use engine::Engine;
 pub use error::{Diagnostic, Error};
+pub use host::HostResult;
 pub use limits::{Canceller, Limits, Stop};
 pub use loader::{Format, Loader};
 pub use profile::Statistics;
@@ -42,3 +58,9 @@ pub use profile::{Profile, ProfileRow};
 pub use program::Program;
 pub use solve::{Answers, SearchOrder, SolveOptions, Strategy};
 pub use term::Term;
+#[doc(hidden)]
+pub use {
+    check::Findings,
+    engine::Outcome,
+    why::{Reason, StuckCall},
+};

@@ -104,6 +104,17 @@ impl Stop {
 /// Stops work from another thread. A request stops the operation under way, or else the next one.
 ///
 /// Engines that work at the same time each need their own.
+///
+/// ```
+/// use strait::{Engine, Error, Program, Stop};
+///
+/// let mut engine = Engine::new(&Program::compile("forever(N) -> forever(N + 1).")?);
+/// let canceller = engine.canceller();
+/// std::thread::spawn(move || canceller.cancel());
+/// assert!(matches!(engine.eval("forever(0)"), Err(Error::Stopped(Stop::Interrupted))));
+/// assert_eq!(engine.eval("1 + 1")?.to_i64(), Some(2));
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Canceller(pub(crate) Budget);
 
@@ -119,10 +130,24 @@ impl Canceller {
         self.0.stop(reason.to_machine());
     }
 
-    /// Turns a stop into an error, and withdraws the request now that it has been met.
-    pub(crate) fn report(&self, stop: strait_vm::Stop) -> Error {
+    /// Withdraws a request that no operation has met.
+    #[doc(hidden)]
+    pub fn withdraw(&self) {
         self.0.reset();
-        Error::stopped(stop)
+    }
+
+    /// Meets a request to stop, for work that the caller does itself.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), Error> {
+        self.reported(self.0.check().map_err(Error::stopped))
+    }
+
+    /// Withdraws a request to stop once the caller is told of it.
+    pub(crate) fn reported<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
+        if matches!(result, Err(Error::Stopped(_))) {
+            self.withdraw();
+        }
+        result
     }
 
     /// Starts an operation under these limits. It lasts as long as the value returned.

@@ -1,10 +1,12 @@
 //! From a source or a bytecode file to a [`Program`].
 
-use crate::program::{Contents, compile};
-use crate::{Canceller, Diagnostic, Error, Limits, Program};
+use crate::host::Host;
+use crate::program::{Contents, from_rules};
+use crate::{Canceller, Diagnostic, Error, HostResult, Limits, Program, Term};
 use bumpalo::Bump;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use strait_compiler::read::{self, ReadOptions};
 use strait_compiler::rules::{self, RuleSet, Syntax};
 use strait_vm::Budget;
@@ -44,6 +46,7 @@ pub struct Loader {
     options: ReadOptions,
     limits: Limits,
     canceller: Canceller,
+    hosts: Vec<Host>,
 }
 
 impl Loader {
@@ -73,18 +76,47 @@ impl Loader {
         Self { canceller, ..self }
     }
 
+    /// Defines `name/arity` by a Rust function, in sources and bytecode files alike.
+    ///
+    /// It gets normal forms without variables; in a search, the call waits until they are known.
+    /// It must give the same value for the same arguments, since calls may be shared or repeated.
+    /// That value is data: it holds no variables, and no calls but those in the arguments. Limits
+    /// cannot stop it while it runs.
+    ///
+    /// ```
+    /// use strait::{Engine, Loader, Term};
+    ///
+    /// let loader = Loader::default().function("bits", 1, |arguments| {
+    ///     Ok(arguments[0].to_i64().map(|n| Term::integer(n.count_ones().into())))
+    /// });
+    /// let program = loader.load_bytes("parity.eq", b"parity(N) -> bits(N) mod 2.")?;
+    /// assert_eq!(Engine::new(&program).eval("parity(7)")?.to_i64(), Some(1));
+    /// # Ok::<(), strait::Error>(())
+    /// ```
+    #[must_use]
+    pub fn function(
+        mut self,
+        name: &str,
+        arity: usize,
+        function: impl Fn(&[Term]) -> HostResult + Send + Sync + 'static,
+    ) -> Self {
+        self.hosts.retain(|host| (&*host.name, host.arity) != (name, arity));
+        self.hosts.push(Host { name: name.into(), arity, function: Arc::new(function) });
+        self
+    }
+
     /// Loads a source in any format, or a bytecode file.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Program, Error> {
         let path = path.as_ref();
         self.limited(|budget| {
             let name = path.to_string_lossy();
             if let Some(bytes) = read_bytecode(path, budget)? {
-                return from_bytecode(&name, &bytes, budget);
+                return self.load_bytecode(&name, &bytes, budget);
             }
             let arena = Bump::new();
             let read =
                 read::read_file(&arena, path, &self.options, budget).map_err(Error::unread)?;
-            from_source(&arena, read, path.parent(), budget)
+            self.compile(&arena, read, path.parent(), budget)
         })
     }
 
@@ -93,12 +125,23 @@ impl Loader {
     pub fn load_bytes(&self, name: &str, bytes: &[u8]) -> Result<Program, Error> {
         self.limited(|budget| {
             if is_bytecode(bytes) {
-                return from_bytecode(name, bytes, budget);
+                return self.load_bytecode(name, bytes, budget);
             }
             let arena = Bump::new();
             let read = read::read_bytes(&arena, name, bytes, None, &self.options, budget)
                 .map_err(Error::unread)?;
-            from_source(&arena, read, None, budget)
+            self.compile(&arena, read, None, budget)
+        })
+    }
+
+    /// A program with more rules and declarations after its own.
+    #[doc(hidden)]
+    pub fn extend(&self, program: &Program, name: &str, text: &str) -> Result<Program, Error> {
+        self.limited(|budget| {
+            let arena = Bump::new();
+            let read =
+                read::read_more(&arena, program.rules(&arena), name, text, &self.options, budget);
+            self.compile(&arena, read.map_err(Error::unread)?, program.0.folder.as_deref(), budget)
         })
     }
 
@@ -107,11 +150,44 @@ impl Loader {
         load: impl FnOnce(&Budget) -> Result<Program, Error>,
     ) -> Result<Program, Error> {
         let _operation = self.canceller.begin(&self.limits)?;
-        let loaded = load(&self.canceller.0.with_max_memory(self.limits.memory_bytes()));
-        if matches!(loaded, Err(Error::Stopped(_))) {
-            self.canceller.0.reset();
+        self.canceller.reported(load(&self.canceller.0.with_max_memory(self.limits.memory_bytes())))
+    }
+
+    fn compile<'a>(
+        &self,
+        arena: &'a Bump,
+        read::Read { mut rules, warnings }: read::Read<'a>,
+        folder: Option<&Path>,
+        budget: &Budget,
+    ) -> Result<Program, Error> {
+        let hosts = self.hosts.iter().map(|host| Ok((host.declare(&mut rules)?, host.clone())));
+        let hosts = hosts.collect::<Result<Vec<_>, Error>>()?;
+        let mut contents = from_rules(arena, &mut rules, &hosts, budget)?;
+        contents.warnings = warnings.into_iter().map(Diagnostic).collect();
+        contents.folder = folder.map(Path::to_path_buf);
+        Ok(Program::new(contents))
+    }
+
+    fn load_bytecode(&self, name: &str, bytes: &[u8], budget: &Budget) -> Result<Program, Error> {
+        let damaged = |cause: &dyn std::fmt::Display| Error::Bytecode {
+            name: name.into(),
+            cause: cause.to_string(),
+        };
+        let file = BytecodeFile::read(bytes).map_err(|error| damaged(&error))?;
+        let arena = Bump::new();
+        let rules = rules::decode(&arena, file.rules).map_err(|error| damaged(&error))?;
+        // The stored code takes host functions for data.
+        let Some(module) = file.module.filter(|_| self.hosts.is_empty()) else {
+            return self.compile(&arena, read::Read { rules, warnings: Vec::new() }, None, budget);
+        };
+        if !fits(&module, &rules) {
+            return Err(damaged(&"its code is not for its rules"));
         }
-        loaded
+        let module = Verified::new(module, budget).map_err(|error| match error {
+            InvalidCode::Stopped(stop) => Error::stopped(stop),
+            error => damaged(&format!("its code is invalid: {error}")),
+        })?;
+        Ok(Program::new(Contents::new(&rules, file.rules.to_vec(), module)))
     }
 }
 
@@ -148,42 +224,6 @@ fn read_bytecode(path: &Path, budget: &Budget) -> Result<Option<Vec<u8>>, Error>
         .and_then(|file| file.take(most).read_to_end(&mut bytes))
         .map_err(failed)?;
     Ok(Some(bytes))
-}
-
-fn from_source<'a>(
-    arena: &'a Bump,
-    read: read::Read<'a>,
-    folder: Option<&Path>,
-    budget: &Budget,
-) -> Result<Program, Error> {
-    let read::Read { mut rules, warnings } = read;
-    let module = compile(arena, &mut rules, true, budget)?;
-    let mut contents = Contents::new(&rules, rules::encode(&rules), module);
-    contents.warnings = warnings.into_iter().map(Diagnostic).collect();
-    contents.folder = folder.map(Path::to_path_buf);
-    Ok(Program::new(contents))
-}
-
-fn from_bytecode(name: &str, bytes: &[u8], budget: &Budget) -> Result<Program, Error> {
-    let damaged = |cause: &dyn std::fmt::Display| Error::Bytecode {
-        name: name.into(),
-        cause: cause.to_string(),
-    };
-    let file = BytecodeFile::read(bytes).map_err(|error| damaged(&error))?;
-    let arena = Bump::new();
-    let mut rules = rules::decode(&arena, file.rules).map_err(|error| damaged(&error))?;
-    let Some(module) = file.module else {
-        let module = compile(&arena, &mut rules, true, budget)?;
-        return Ok(Program::new(Contents::new(&rules, rules::encode(&rules), module)));
-    };
-    if !fits(&module, &rules) {
-        return Err(damaged(&"its code is not for its rules"));
-    }
-    let module = Verified::new(module, budget).map_err(|error| match error {
-        InvalidCode::Stopped(stop) => Error::stopped(stop),
-        error => damaged(&format!("its code is invalid: {error}")),
-    })?;
-    Ok(Program::new(Contents::new(&rules, file.rules.to_vec(), module)))
 }
 
 /// Whether the code and the rules agree on all that printing and queries rely on.

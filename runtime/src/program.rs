@@ -1,5 +1,6 @@
 //! A compiled program.
 
+use crate::host::Host;
 use crate::query::Query;
 use crate::{Canceller, Diagnostic, Error, Limits, Loader};
 use bumpalo::Bump;
@@ -9,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use strait_compiler::diagnostic as inner;
 use strait_compiler::generate::{self, CompileError};
 use strait_compiler::listing;
-use strait_compiler::rules::{self, Origin, RuleSet, Signature};
+use strait_compiler::rules::{self, Origin, RuleSet, Signature, Symbol};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, Verified};
 
@@ -38,6 +39,7 @@ pub(crate) struct Contents {
     pub warnings: Vec<Diagnostic>,
     /// The folder of the main source.
     pub folder: Option<PathBuf>,
+    pub hosts: Vec<(Symbol, Host)>,
     pub has_lazy_functions: bool,
     /// Why the rules cannot be run, if they cannot.
     pub obstacle: Option<Diagnostic>,
@@ -63,6 +65,7 @@ impl Contents {
             queries: rules.queries.iter().filter_map(Query::new).collect(),
             warnings: Vec::new(),
             folder: None,
+            hosts: Vec::new(),
             has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
             obstacle: headless.map(|rule| placed(rules, rule.origin, message)),
             signature,
@@ -70,13 +73,26 @@ impl Contents {
     }
 }
 
+/// Compiles enough of a program to evaluate with.
+pub(crate) fn from_rules<'a>(
+    arena: &'a Bump,
+    rules: &mut RuleSet<'a>,
+    hosts: &[(Symbol, Host)],
+    budget: &Budget,
+) -> Result<Contents, Error> {
+    let module = compile(arena, rules, hosts, true, budget)?;
+    Ok(Contents { hosts: hosts.to_vec(), ..Contents::new(rules, rules::encode(rules), module) })
+}
+
 pub(crate) fn compile<'a>(
     arena: &'a Bump,
     rules: &mut RuleSet<'a>,
+    hosts: &[(Symbol, Host)],
     only_to_evaluate: bool,
     budget: &Budget,
 ) -> Result<Verified, Error> {
-    let options = generate::Options { only_to_evaluate, hosts: Vec::new() };
+    let hosts = hosts.iter().map(|(symbol, _)| *symbol).collect();
+    let options = generate::Options { only_to_evaluate, hosts };
     let module =
         generate::compile(arena, rules, &options, budget).map_err(|error| match error {
             CompileError::Stopped(stop) => Error::stopped(stop),
@@ -116,8 +132,20 @@ impl Program {
     }
 
     /// The number of the file's own queries, for [`Engine::run_query`](crate::Engine::run_query).
+    #[doc(hidden)]
     pub fn query_count(&self) -> usize {
         self.0.queries.len()
+    }
+
+    /// The name of each symbol.
+    #[doc(hidden)]
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.signature.symbols().map(|symbol| self.0.signature.name(symbol))
+    }
+
+    #[doc(hidden)]
+    pub fn is_prolog(&self) -> bool {
+        self.0.module.is_prolog
     }
 
     pub(crate) fn rules<'a>(&self, arena: &'a Bump) -> RuleSet<'a> {
@@ -134,17 +162,24 @@ impl Program {
             return Ok(self.0.module.clone());
         }
         let arena = Bump::new();
-        let module = compile(&arena, &mut self.rules(&arena), false, budget)?;
+        let module = compile(&arena, &mut self.rules(&arena), &self.0.hosts, false, budget)?;
         Ok(self.0.full_module.get_or_init(|| Arc::new(module)).clone())
     }
 
     /// The content of a bytecode file. The same source always gives the same bytes.
+    ///
+    /// Host functions are not stored: give them again to the [`Loader`] of the file.
     pub fn to_bytes(&self) -> Result<Vec<u8>, Error> {
         self.bytes_within(&Budget::default())
     }
 
     fn bytes_within(&self, budget: &Budget) -> Result<Vec<u8>, Error> {
-        Ok(BytecodeFile::write(&self.0.rules, &*self.module(true, budget)?))
+        let arena = Bump::new();
+        let module = match self.0.hosts[..] {
+            [] => self.module(true, budget)?,
+            _ => Arc::new(compile(&arena, &mut self.rules(&arena), &[], false, budget)?),
+        };
+        Ok(BytecodeFile::write(&self.0.rules, &module))
     }
 
     /// Writes a bytecode file. If that fails, a file that was there before stays whole.

@@ -85,10 +85,7 @@ impl Graph {
     }
 
     /// Each cell with its fields, parts first.
-    pub(crate) fn cells<'g>(
-        &'g self,
-        shapes: &'g Shapes,
-    ) -> impl Iterator<Item = (Value, &'g [Value])> {
+    pub fn cells<'g>(&'g self, shapes: &'g Shapes) -> impl Iterator<Item = (Value, &'g [Value])> {
         let mut rest = self.words.as_slice();
         std::iter::from_fn(move || {
             // Lone words between cells stand for numerals that were cells on the heap.
@@ -102,6 +99,10 @@ impl Graph {
 
     pub fn holds_call(&self, shapes: &Shapes) -> bool {
         self.words.iter().chain(&self.roots).any(|&word| shapes.is_call(word))
+    }
+
+    pub fn holds_variable(&self) -> bool {
+        self.variables > 0 || self.words.iter().chain(&self.roots).any(|word| word.is_rigid())
     }
 
     pub fn digests(&self, shapes: &Shapes) -> Digests {

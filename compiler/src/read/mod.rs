@@ -31,7 +31,7 @@ pub(crate) use tokens::{is_plain_name, is_symbol_character};
 pub(crate) use words::is_word_character;
 
 use crate::diagnostic::Diagnostic;
-use crate::rules::{RuleSet, Syntax};
+use crate::rules::{RuleSet, Signature, Syntax};
 use bumpalo::Bump;
 use loader::Loader;
 use std::path::{Path, PathBuf};
@@ -72,6 +72,11 @@ pub fn syntax_of(path: &Path) -> Syntax {
     }
 }
 
+/// A source's text as the readers see it, whatever its encoding; empty if it is no text.
+pub fn decode_text(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    text::decode("", bytes, &Budget::default()).unwrap_or_default()
+}
+
 pub fn read_file<'a>(
     arena: &'a Bump,
     path: &Path,
@@ -92,8 +97,48 @@ pub fn read_bytes<'a>(
     budget: &Budget,
 ) -> Result<Read<'a>, ReadError> {
     let syntax = options.format.unwrap_or_else(|| syntax_of(Path::new(name)));
-    let texts = Bump::new();
+    read_over(arena, Signature::new(syntax), name, bytes, folder, options, budget)
+}
+
+/// Adds the rules and declarations of `text`, in the program's own syntax, after those it has.
+pub fn read_more<'a>(
+    arena: &'a Bump,
+    mut program: RuleSet<'a>,
+    name: &str,
+    text: &str,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Read<'a>, ReadError> {
+    if !matches!(program.signature.syntax(), Syntax::Eq | Syntax::Prolog) {
+        let refusal = Diagnostic::error("rules can be added only to `.eq` and Prolog programs");
+        return Err(ReadError::Invalid(vec![refusal]));
+    }
+    let Read { rules: more, warnings } =
+        read_over(arena, program.signature, name, text.as_bytes(), None, options, budget)?;
+    for mut rule in more.rules {
+        // A file is included once.
+        if rule.origin.file == 0 || !program.files.contains(&more.files[rule.origin.file as usize])
+        {
+            rule.origin.file += program.files.len() as u32;
+            program.rules.push(rule);
+        }
+    }
+    program.files.extend(more.files);
+    Ok(Read { rules: RuleSet { signature: more.signature, ..program }, warnings })
+}
+
+fn read_over<'a>(
+    arena: &'a Bump,
+    signature: Signature,
+    name: &str,
+    bytes: &[u8],
+    folder: Option<&Path>,
+    options: &ReadOptions,
+    budget: &Budget,
+) -> Result<Read<'a>, ReadError> {
+    let (texts, syntax) = (Bump::new(), signature.syntax());
     let mut loader = Loader::new(arena, &texts, syntax, options, budget);
+    loader.rules.signature = signature;
     let main = loader.sources.add_main(name, bytes, folder).map_err(fault::Fault::unplaced)?;
     let outcome = match syntax {
         Syntax::Eq => clauses::read(&mut loader, main),

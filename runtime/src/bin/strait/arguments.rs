@@ -1,13 +1,16 @@
 //! The command line.
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
 #[derive(Debug, Parser)]
 #[command(
     version,
-    about = "Runs programs written as equations: forwards by rewriting, backwards by narrowing"
+    about = "Runs programs written as equations: forwards by rewriting, backwards by narrowing",
+    after_help = "FILE is a source (.eq, .pl, .rec, .ari, .trs), a bytecode file, or - for standard input.\n\n\
+        Exit status: 0 done; 1 no solution, or a test failed; 2 bad input; 3 stopped by a limit; 130 interrupted."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -22,12 +25,16 @@ pub enum Command {
     #[command(after_help = "Example:\n  strait eval lists.eq 'app([1], [2])'")]
     Eval {
         file: PathBuf,
-        #[arg(required = true, value_name = "TERM")]
+        #[arg(required = true, value_name = "TERM", value_parser = query)]
         terms: Vec<String>,
     },
     /// Print a goal's answers as they are found, then how the search ended
     #[command(after_help = "Example:\n  strait solve lists.eq 'app(X, Y) = [1, 2]'")]
-    Solve { file: PathBuf, goal: String },
+    Solve {
+        file: PathBuf,
+        #[arg(value_parser = query)]
+        goal: String,
+    },
     /// Run the file's own queries
     #[command(after_help = "Example:\n  strait run sort.rec")]
     Run { file: PathBuf },
@@ -50,8 +57,41 @@ pub enum Command {
         file: PathBuf,
         /// A term to evaluate, or a goal: one that starts with `?-` or is an equation with a
         /// variable [default: the file's own queries]
+        #[arg(value_parser = query)]
         query: Option<String>,
     },
+    /// Report errors, probable slips, loops and rules that disagree, without running
+    #[command(after_help = "Example:\n  strait check lists.eq")]
+    Check { file: PathBuf },
+    /// Explain why the calls in a term's normal form are stuck
+    #[command(after_help = "Example:\n  strait why lists.eq 'app(nil, [1])'")]
+    Why {
+        file: PathBuf,
+        #[arg(value_parser = query)]
+        term: String,
+    },
+    /// Run the expectations in programs' comments, and seek counterexamples to their properties
+    #[command(after_help = "Example:\n  strait test lists.eq\n\nwhere lists.eq holds:\n  \
+        %> eval \"app([1], [2])\"\n  %  [1, 2]\n  %> property \"app([], Xs) = Xs\"")]
+    Test {
+        /// Sources, or folders of .eq and .pl files
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Compile each source first, and test its bytecode file
+        #[arg(long, hide = true)]
+        from_bytecode: bool,
+    },
+    /// Evaluate, solve and add rules interactively
+    #[command(after_help = "Example:\n  strait repl lists.eq")]
+    Repl { file: Option<PathBuf> },
+    /// Print a shell's script for completing this command
+    #[command(
+        after_help = "Example:\n  strait completions bash > ~/.local/share/bash-completion/completions/strait"
+    )]
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  strait man | man -l -")]
+    Man,
 }
 
 #[derive(Clone, Debug, Args)]
@@ -63,6 +103,9 @@ pub struct Options {
     /// Compute everything in full, but print no values or answers
     #[arg(long, global = true)]
     pub quiet: bool,
+    /// Print very large terms whole on a terminal too
+    #[arg(long, global = true)]
+    pub full: bool,
     /// Count instructions and steps, on standard error or in the JSON status line
     #[arg(long, global = true)]
     pub stats: bool,
@@ -93,6 +136,21 @@ pub struct Options {
     /// Also look here for included and imported files
     #[arg(short = 'I', long = "include", global = true, value_name = "FOLDER")]
     pub include_paths: Vec<PathBuf>,
+    /// Collect at every chance, to test the collector
+    #[arg(long, global = true, hide = true)]
+    pub stress: bool,
+    /// The name of each option that was given, and one word that gives it again.
+    #[arg(skip)]
+    pub given: Vec<(String, OsString)>,
+}
+
+impl Options {
+    pub fn given_except(&self, names: &[&str]) -> impl Iterator<Item = OsString> {
+        self.given
+            .iter()
+            .filter(|(name, _)| !names.contains(&&**name))
+            .map(|(_, word)| word.clone())
+    }
 }
 
 /// Declares an option's values, each with the library's value that it stands for.
@@ -134,6 +192,11 @@ pub enum Engine {
     #[default]
     Auto,
     Bytecode,
+}
+
+/// A term or a goal, without the space that [`crate::invocation`] puts before a leading `-`.
+pub fn query(text: &str) -> Result<String, std::convert::Infallible> {
+    Ok(text.strip_prefix(' ').filter(|rest| rest.starts_with('-')).unwrap_or(text).into())
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use std::io::{self, Write};
-use strait::{Answer, Canceller, Error, Statistics, Term};
+use strait::{Answer, Canceller, Diagnostic, Error, Statistics, Term};
 
 /// Escapes what is written through it for the inside of a string.
 struct Escaping<'w>(&'w mut dyn Write);
@@ -47,15 +47,15 @@ fn write_term(
     Ok(out.write_all(b"\"")?)
 }
 
-pub fn write_value(out: &mut dyn Write, term: &Term, canceller: &Canceller) -> Result<(), Error> {
+pub fn write_value(term: &Term, out: &mut dyn Write, canceller: &Canceller) -> Result<(), Error> {
     out.write_all(b"{\"value\": ")?;
     write_term(out, term, canceller, "")?;
     Ok(out.write_all(b"}")?)
 }
 
 pub fn write_answer(
-    out: &mut dyn Write,
     answer: &Answer,
+    out: &mut dyn Write,
     canceller: &Canceller,
 ) -> Result<(), Error> {
     out.write_all(b"{\"answer\": {")?;
@@ -87,6 +87,16 @@ pub fn line(value: &Value) -> String {
         Value::Array(items) => format!("[{}]", joined(items.iter().map(line).collect())),
         plain => plain.to_string(),
     }
+}
+
+pub fn diagnostic(diagnostic: &Diagnostic) -> Value {
+    json!({
+        if diagnostic.is_error() { "error" } else { "warning" }: diagnostic.message(),
+        "file": diagnostic.file(),
+        "line": diagnostic.line(),
+        "column": diagnostic.column(),
+        "help": diagnostic.help(),
+    })
 }
 
 /// Each count with its name.

@@ -4,17 +4,21 @@
 
 mod arguments;
 mod commands;
+mod input;
+mod invocation;
 mod json;
 mod output;
+mod scan;
 mod session;
+mod terminal;
 mod watchdog;
 
-use clap::Parser;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let arguments = arguments::Arguments::parse();
+    let arguments =
+        invocation::parse(std::env::args_os().skip(1)).unwrap_or_else(|error| error.exit());
     let mut session = session::Session::new(arguments.options);
-    let ending = session.watch().and_then(|()| commands::run(arguments.command, &mut session));
+    let ending = commands::start(arguments.command, &mut session);
     ExitCode::from(session.finish(ending))
 }

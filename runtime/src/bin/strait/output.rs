@@ -1,5 +1,6 @@
 //! Standard output, in whole lines: a line that a limit cuts short is taken back if it can be.
 
+use crate::{json, terminal};
 use std::io::{self, Write};
 use strait::Error;
 
@@ -24,7 +25,7 @@ impl Write for Output {
 
     fn flush(&mut self) -> io::Result<()> {
         self.line_start = None;
-        let mut out = io::stdout().lock();
+        let (_hidden, mut out) = (terminal::hide_progress(), io::stdout().lock());
         let sent = out.write_all(&self.held).and_then(|()| out.flush());
         self.held.clear();
         sent
@@ -44,6 +45,10 @@ impl Output {
             None => self.held.push(b'\n'),
         }
         written.and(self.flush().map_err(Error::from))
+    }
+
+    pub fn json(&mut self, value: &serde_json::Value) -> Result<(), Error> {
+        self.text(&json::line(value))
     }
 
     pub fn text(&mut self, text: &str) -> Result<(), Error> {

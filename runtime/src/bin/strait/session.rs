@@ -2,12 +2,13 @@
 
 use crate::arguments::Options;
 use crate::output::Output;
-use crate::{json, watchdog};
+use crate::watchdog::{self, Watchdog};
+use crate::{input, json, terminal};
 use serde_json::json;
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 use strait::{
-    Answers, Canceller, Diagnostic, Engine, Error, Limits, Loader, Program, SolveOptions,
+    Answer, Answers, Canceller, Diagnostic, Engine, Error, Limits, Loader, Program, SolveOptions,
     Statistics, Stop, Term,
 };
 
@@ -21,7 +22,11 @@ pub enum Ending {
     Exhausted,
     /// `--limit` was reached.
     Limit,
+    /// Some test failed.
+    Failed,
 }
+
+type Printer<T> = fn(&T, &mut dyn Write, &Canceller) -> Result<(), Error>;
 
 #[derive(Debug)]
 pub struct Session {
@@ -33,62 +38,96 @@ pub struct Session {
     /// The answers of the search under way or just ended.
     answers: Option<u64>,
     has_results: bool,
+    is_on_terminal: bool,
+    watchdog: Option<Watchdog>,
 }
 
 /// Writes a line to standard error, where a failure has nowhere left to be reported.
 pub fn remark(text: &str) {
+    let _hidden = terminal::hide_progress();
     let _ = writeln!(std::io::stderr(), "{text}");
 }
 
 pub fn show_diagnostics(diagnostics: &[Diagnostic]) {
-    let colour = std::io::stderr().is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    diagnostics.iter().for_each(|diagnostic| remark(&diagnostic.render(colour)));
+    diagnostics.iter().for_each(|diagnostic| remark(&diagnostic.render(terminal::has_colour())));
+}
+
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn limits_of(options: &Options) -> Limits {
+    let limits = Limits::default();
+    let limits = limits.memory(options.max_memory.unwrap_or_else(|| limits.memory_bytes()));
+    options.max_steps.map_or(limits, |steps| limits.steps(steps))
 }
 
 impl Session {
     pub fn new(options: Options) -> Self {
-        let limits = Limits::default();
-        let limits = limits.memory(options.max_memory.unwrap_or_else(|| limits.memory_bytes()));
-        let limits = options.max_steps.map_or(limits, |steps| limits.steps(steps));
-        let (canceller, out) = Default::default();
         Self {
+            limits: limits_of(&options),
             options,
-            canceller,
-            limits,
-            out,
+            canceller: Canceller::default(),
+            out: Output::default(),
             statistics: None,
             answers: None,
             has_results: false,
+            is_on_terminal: std::io::stdout().is_terminal(),
+            watchdog: None,
         }
     }
 
-    /// Starts the limits that cover the whole run.
-    pub fn watch(&self) -> Result<(), Error> {
-        Ok(watchdog::start(&self.canceller, self.options.timeout, self.limits.memory_bytes())?)
+    pub fn configure(&mut self, options: Options) {
+        (self.limits, self.options) = (limits_of(&options), options);
     }
 
-    /// Loads a file, or standard input for `-`, and shows its warnings.
-    pub fn load(&self, file: &Path) -> Result<Program, Error> {
+    pub fn handle_interrupts(&self, ends_process: bool) -> Result<(), Error> {
+        Ok(watchdog::handle_interrupts(&self.canceller, ends_process)?)
+    }
+
+    /// Starts the limits on time and memory, and the clock of the progress line.
+    pub fn watch(&mut self) -> Result<(), Error> {
+        let (timeout, max_memory) = (self.options.timeout, self.limits.memory_bytes());
+        self.watchdog = Some(Watchdog::start(&self.canceller, timeout, max_memory)?);
+        Ok(())
+    }
+
+    /// Ends what [`watch`](Self::watch) started.
+    pub fn rest(&mut self) {
+        self.watchdog = None;
+    }
+
+    pub fn loader(&self) -> Loader {
         let loader = Loader::default().limits(self.limits).canceller(self.canceller.clone());
         let loader = self.options.include_paths.iter().fold(loader, Loader::include_path);
-        let loader = self
-            .options
-            .format
-            .into_iter()
-            .fold(loader, |loader, format| loader.format(format.into()));
-        let program = if file == Path::new("-") {
-            let mut bytes = Vec::new();
-            let most = self.limits.memory_bytes() / 2;
-            if std::io::stdin().take(most as u64).read_to_end(&mut bytes)? == most {
-                return Err(Stop::Memory.into());
-            }
-            loader.include_path(".").load_bytes("<stdin>", &bytes)?
+        self.options.format.into_iter().fold(loader, |loader, format| loader.format(format.into()))
+    }
+
+    /// Loads a file, a pipe, or standard input for `-`, and shows its warnings.
+    pub fn load(&self, file: &Path) -> Result<Program, Error> {
+        let program = if input::is_stream(file) {
+            let bytes = input::read_stream(file, self.limits.memory_bytes() / 2, &self.canceller)?;
+            let name = if input::is_standard_input(file) {
+                "<stdin>".into()
+            } else {
+                file.to_string_lossy()
+            };
+            self.loader().include_path(".").load_bytes(&name, &bytes)?
         } else {
-            loader.load(file)?
+            self.loader().load(file)?
         };
         show_diagnostics(program.warnings());
         Ok(program)
+    }
+
+    /// An engine with the session's settings.
+    pub fn engine(&self, program: &Program) -> Engine {
+        let mut engine = Engine::new(program);
+        engine.set_limits(self.limits);
+        engine.set_canceller(self.canceller.clone());
+        engine.set_counting(self.options.stats);
+        engine.set_stress(self.options.stress);
+        engine
     }
 
     /// Runs `work` on an engine with the session's settings, and keeps its counts.
@@ -97,10 +136,7 @@ impl Session {
         program: &Program,
         work: impl FnOnce(&mut Self, &mut Engine) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let mut engine = Engine::new(program);
-        engine.set_limits(self.limits);
-        engine.set_canceller(self.canceller.clone());
-        engine.set_counting(self.options.stats);
+        let mut engine = self.engine(program);
         if self.options.quiet {
             engine.discard_values();
         }
@@ -116,14 +152,36 @@ impl Session {
             .order(self.options.search.into())
     }
 
-    pub fn show_value(&mut self, term: &Term) -> Result<Ending, Error> {
-        self.has_results = true;
-        match (self.options.quiet, self.options.json) {
-            (true, _) => {}
-            (_, true) => self.out.line(|out| json::write_value(out, term, &self.canceller))?,
-            (_, false) => self.out.line(|out| term.write_to(out, &self.canceller))?,
+    /// Writes a value or an answer in the form that the options ask for.
+    fn show_result<T>(
+        &mut self,
+        result: &T,
+        as_text: Printer<T>,
+        as_json: Printer<T>,
+    ) -> Result<(), Error> {
+        let write = |out: &mut dyn Write| as_text(result, out, &self.canceller);
+        match self.options {
+            Options { quiet: true, .. } => {}
+            Options { json: true, .. } => {
+                self.out.line(|out| as_json(result, out, &self.canceller))?
+            }
+            Options { full: false, .. } if self.is_on_terminal => {
+                self.out.line(|out| terminal::shortened(out, write))?
+            }
+            _ => self.out.line(write)?,
         }
-        Ok(Ending::Done)
+        self.has_results = true;
+        Ok(())
+    }
+
+    pub fn show_value(&mut self, term: &Term) -> Result<Ending, Error> {
+        self.show_result(term, Term::write_to, json::write_value).map(|()| Ending::Done)
+    }
+
+    pub fn show_answer(&mut self, answer: &Answer) -> Result<(), Error> {
+        self.show_result(answer, Answer::write_to, json::write_answer)?;
+        self.answers = Some(self.answers.unwrap_or(0) + 1);
+        Ok(())
     }
 
     /// Notes that a search is about to start, so that its status counts answers even if it never does.
@@ -134,21 +192,20 @@ impl Session {
     pub fn show_answers(&mut self, mut answers: Answers<'_>) -> Result<Ending, Error> {
         show_diagnostics(&answers.take_warnings());
         self.begin_search();
-        let on_terminal = !self.options.quiet && std::io::stdout().is_terminal();
-        for count in
-            1..=self.options.limit.unwrap_or(if on_terminal { TERMINAL_LIMIT } else { u64::MAX })
-        {
+        self.show_remaining_answers(answers)
+    }
+
+    pub fn show_remaining_answers(&mut self, mut answers: Answers<'_>) -> Result<Ending, Error> {
+        while !self.has_enough_answers() {
             let Some(answer) = answers.next().transpose()? else { return Ok(Ending::Exhausted) };
-            match (self.options.quiet, self.options.json) {
-                (true, _) => {}
-                (_, true) => {
-                    self.out.line(|out| json::write_answer(out, &answer, &self.canceller))?
-                }
-                (_, false) => self.out.line(|out| answer.write_to(out, &self.canceller))?,
-            }
-            (self.answers, self.has_results) = (Some(count), true);
+            self.show_answer(&answer)?;
         }
         Ok(Ending::Limit)
+    }
+
+    pub fn has_enough_answers(&self) -> bool {
+        let default = (self.is_on_terminal && !self.options.quiet).then_some(TERMINAL_LIMIT);
+        self.options.limit.or(default).is_some_and(|limit| self.answers >= Some(limit))
     }
 
     /// Says how a search or the whole run ended.
@@ -157,6 +214,7 @@ impl Session {
             Ok(Ending::Done) => ("done", ""),
             Ok(Ending::Exhausted) => ("exhausted", ""),
             Ok(Ending::Limit) => ("limit", "--limit"),
+            Ok(Ending::Failed) => ("failed", ""),
             Err(Stop::Timeout) => ("timeout", "--timeout"),
             Err(Stop::Steps) => ("steps", "--max-steps"),
             Err(Stop::Memory) => ("memory", "--max-memory"),
@@ -170,11 +228,10 @@ impl Session {
             let mut line = json!({ "status": status });
             answers.inspect(|answers| line["answers"] = json!(answers));
             counts.inspect(|counts| line["stats"] = counts.iter().copied().collect());
-            return self.out.text(&json::line(&line));
+            return self.out.json(&line);
         }
         let remedy = if remedy.is_empty() { String::new() } else { format!(" (raise {remedy})") };
-        let found =
-            answers.map(|count| format!("{count} answer{}", if count == 1 { "" } else { "s" }));
+        let found = answers.map(|count| counted(count, "answer"));
         match (ending, found) {
             (Ok(Ending::Exhausted), _) if answers == Some(0) => {
                 self.out.text("exhausted: no solution")?
@@ -194,28 +251,45 @@ impl Session {
         Ok(())
     }
 
+    /// Says how a piece of work ended, also if it failed.
+    pub fn report(&mut self, ending: Result<Ending, Error>) -> Result<(), Error> {
+        let lines = match ending {
+            Ok(ending) => return self.show_status(Ok(ending)),
+            Err(Error::Stopped(stop)) => return self.show_status(Err(stop)),
+            Err(Error::Io(error)) => return Err(error.into()),
+            Err(Error::Invalid(diagnostics)) => {
+                show_diagnostics(&diagnostics);
+                diagnostics.iter().map(json::diagnostic).collect()
+            }
+            Err(error) => {
+                remark(&format!("error: {error}"));
+                vec![json!({ "error": error.to_string() })]
+            }
+        };
+        (self.answers, self.statistics) = (None, None);
+        let lines = lines.into_iter().chain([json!({ "status": "error" })]);
+        lines.filter(|_| self.options.json).try_for_each(|line| self.out.json(&line))
+    }
+
     /// Reports the end of the run, and gives the exit status.
     pub fn finish(mut self, ending: Result<Ending, Error>) -> u8 {
-        let (ending, code) = match ending {
-            Ok(Ending::Exhausted) if !self.has_results => (Ok(Ending::Exhausted), 1),
-            Ok(ending) => (Ok(ending), 0),
-            Err(Error::Stopped(Stop::Interrupted)) => (Err(Stop::Interrupted), 130),
-            Err(Error::Stopped(stop)) => (Err(stop), 3),
-            Err(error) => return report(&error),
+        self.rest();
+        let code = match &ending {
+            Ok(Ending::Exhausted) if !self.has_results => 1,
+            Ok(Ending::Failed) => 1,
+            Ok(_) | Err(Error::Io(_)) => 0,
+            Err(Error::Stopped(Stop::Interrupted)) => watchdog::INTERRUPTED,
+            Err(Error::Stopped(_)) => 3,
+            Err(_) => 2,
         };
-        self.show_status(ending)
-            .and_then(|()| Ok(self.out.flush()?))
-            .map_or_else(|error| report(&error).max(code), |()| code)
+        match self.report(ending).and_then(|()| Ok(self.out.flush()?)) {
+            Ok(()) => code,
+            // The reader has seen all that it wants.
+            Err(Error::Io(error)) if error.kind() == std::io::ErrorKind::BrokenPipe => code,
+            Err(error) => {
+                remark(&format!("error: {error}"));
+                code.max(2)
+            }
+        }
     }
-}
-
-/// Shows an error, and gives the exit status for it.
-fn report(error: &Error) -> u8 {
-    match error {
-        // The reader has seen all that it wants.
-        Error::Io(error) if error.kind() == std::io::ErrorKind::BrokenPipe => return 0,
-        Error::Invalid(diagnostics) => show_diagnostics(diagnostics),
-        error => remark(&format!("error: {error}")),
-    }
-    2
 }

@@ -1,11 +1,17 @@
-//! Limits that hold for the whole process, whatever phase it is in.
+//! Limits that hold for the whole process, whatever phase it is in, and the clock of its progress.
 
+use crate::terminal;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use strait::{Canceller, Stop};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(2);
+const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 /// Memory is touched no faster than this many bytes a second, which sets how often to look.
 const FASTEST_GROWTH: f64 = 3e9;
+/// How long the process has to end by itself after Ctrl-C. It cannot while its output is blocked.
+const GRACE: Duration = Duration::from_secs(2);
+pub const INTERRUPTED: u8 = 130;
 
 /// The resident memory that is not the program's own file, where the system says.
 fn resident_bytes() -> Option<usize> {
@@ -15,32 +21,64 @@ fn resident_bytes() -> Option<usize> {
     Some(kilobytes << 10)
 }
 
-/// Stops the work on Ctrl-C, at the deadline, or when the process outgrows `max_memory`.
-pub fn start(
-    canceller: &Canceller,
-    timeout: Option<Duration>,
-    max_memory: usize,
-) -> std::io::Result<()> {
-    let (interrupted, canceller) = (canceller.clone(), canceller.clone());
-    ctrlc::set_handler(move || interrupted.cancel()).map_err(std::io::Error::other)?;
-    let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-    let watch = move || {
-        let mut pause = FIRST_PAUSE;
-        loop {
-            let left = deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-            std::thread::sleep(
-                left.filter(|left| !left.is_zero()).map_or(pause, |left| left.min(pause)),
-            );
-            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                canceller.stop(Stop::Timeout);
-            }
-            let room = max_memory.checked_sub(resident_bytes().unwrap_or(0));
-            if room.is_none() {
-                canceller.stop(Stop::Memory);
-            }
-            pause = Duration::from_secs_f64(room.unwrap_or(0) as f64 / FASTEST_GROWTH)
-                .max(FIRST_PAUSE / 4);
+/// Makes Ctrl-C stop the work, and with `ends_process` see to it that the process ends.
+pub fn handle_interrupts(canceller: &Canceller, ends_process: bool) -> std::io::Result<()> {
+    let canceller = canceller.clone();
+    let handler = move || {
+        canceller.cancel();
+        if ends_process {
+            std::thread::sleep(GRACE);
+            std::process::exit(INTERRUPTED.into());
         }
     };
-    std::thread::Builder::new().name("watchdog".into()).spawn(watch).map(drop)
+    ctrlc::set_handler(handler).map_err(std::io::Error::other)
+}
+
+/// Watches until it is dropped.
+#[derive(Debug)]
+pub struct Watchdog {
+    dismiss: mpsc::Sender<()>,
+    thread: Option<std::thread::JoinHandle<()>>,
+}
+
+impl Watchdog {
+    /// Stops the work at the deadline, or when the process outgrows `max_memory`.
+    pub fn start(
+        canceller: &Canceller,
+        timeout: Option<Duration>,
+        max_memory: usize,
+    ) -> std::io::Result<Self> {
+        let (canceller, started) = (canceller.clone(), Instant::now());
+        let (dismiss, dismissed) = mpsc::channel();
+        let watch = move || {
+            let mut pause = timeout.map_or(FIRST_PAUSE, |timeout| timeout.min(FIRST_PAUSE));
+            while dismissed.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                let (elapsed, resident) = (started.elapsed(), resident_bytes());
+                let time_left =
+                    timeout.map_or(LONGEST_PAUSE, |limit| limit.saturating_sub(elapsed));
+                if time_left.is_zero() {
+                    canceller.stop(Stop::Timeout);
+                }
+                let room = max_memory.checked_sub(resident.unwrap_or(0));
+                if room.is_none() {
+                    canceller.stop(Stop::Memory);
+                }
+                terminal::show_progress(elapsed, resident);
+                pause = Duration::from_secs_f64(room.unwrap_or(0) as f64 / FASTEST_GROWTH)
+                    .min(time_left)
+                    .clamp(FIRST_PAUSE / 4, LONGEST_PAUSE);
+            }
+            drop(terminal::hide_progress());
+        };
+        let thread = std::thread::Builder::new().name("watchdog".into()).spawn(watch)?;
+        Ok(Self { dismiss, thread: Some(thread) })
+    }
+}
+
+impl Drop for Watchdog {
+    fn drop(&mut self) {
+        // Joining keeps it from stopping the next piece of work.
+        let _ = self.dismiss.send(());
+        let _ = self.thread.take().map(std::thread::JoinHandle::join);
+    }
 }

@@ -1,14 +1,30 @@
 //! One function for each command.
 
+mod explain;
+mod manual;
 mod profile;
 mod queries;
+mod repl;
+mod test;
 
 use crate::arguments::Command;
 use crate::session::{Ending, Session};
 use std::path::{Path, PathBuf};
 use strait::Error;
 
-pub fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
+/// Runs a command under the limits that cover all of it.
+pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
+    if !matches!(command, Command::Repl { .. }) {
+        session.handle_interrupts(true)?;
+    }
+    // These two apply the limits to each query.
+    if !matches!(command, Command::Repl { .. } | Command::Test { .. }) {
+        session.watch()?;
+    }
+    run(command, session)
+}
+
+fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
     match command {
         Command::Eval { file, terms } => session
             .with_engine(&session.load(&file)?, |session, engine| {
@@ -34,12 +50,18 @@ pub fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
             Ok(Ending::Done)
         }
         Command::Profile { file, query } => profile::run(session, &file, query.as_deref()),
+        Command::Check { file } => explain::check(session, &session.load(&file)?),
+        Command::Why { file, term } => explain::why(session, &session.load(&file)?, &term),
+        Command::Test { files, from_bytecode } => test::run(session, &files, from_bytecode),
+        Command::Repl { file } => repl::run(session, file),
+        Command::Completions { shell } => manual::completions(session, shell),
+        Command::Man => manual::man(session),
     }
 }
 
 fn compile(session: &Session, file: &Path, output: Option<PathBuf>) -> Result<Ending, Error> {
     let output = match output {
-        None if file == Path::new("-") => {
+        None if crate::input::is_stream(file) => {
             return Err(Error::Unsupported("name the bytecode file with -o".into()));
         }
         output => output.unwrap_or_else(|| file.with_extension("eqb")),

@@ -1,7 +1,6 @@
 //! `profile`.
 
 use super::queries;
-use crate::json;
 use crate::session::{Ending, Session};
 use serde_json::json;
 use std::path::Path;
@@ -41,7 +40,7 @@ fn show_table(
         return rows.iter().try_for_each(|row| {
             let mut line = json!({ title: row.name, "instructions": row.instructions });
             row.applications.inspect(|applications| line["applications"] = json!(applications));
-            session.out.text(&json::line(&line))
+            session.out.json(&line)
         });
     }
     let column = |applications: Option<String>| {

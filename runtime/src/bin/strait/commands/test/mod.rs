@@ -1,0 +1,117 @@
+//! `test`: runs the expectations in a program's comments.
+
+mod case;
+mod property;
+mod run;
+
+use crate::input;
+use crate::session::{Ending, Session};
+use case::Case;
+use serde_json::json;
+use std::path::{Path, PathBuf};
+use strait::Error;
+
+/// A remark on a test that passed, or what was wrong with one that failed.
+type Verdict = Result<Option<String>, String>;
+
+pub fn run(session: &mut Session, paths: &[PathBuf], from_bytecode: bool) -> Result<Ending, Error> {
+    let mut files = Vec::new();
+    paths.iter().try_for_each(|path| find_programs(path, &mut files))?;
+    let (mut passed, mut failed) = (0, 0);
+    for source in &files {
+        let bytes = std::fs::read(source).map_err(|cause| unreadable(source, cause))?;
+        let cases = Case::all_in(&strait_compiler::read::decode_text(&bytes));
+        let compiled = if from_bytecode { compile(session, source)? } else { None };
+        for case in cases {
+            let verdict = judge(session, compiled.as_deref().unwrap_or(source), &case)?;
+            *(if verdict.is_ok() { &mut passed } else { &mut failed }) += 1;
+            show(session, source, &case, verdict)?;
+        }
+    }
+    if passed + failed == 0 {
+        return Err(Error::Unsupported("there are no tests: no line starts with `%>`".into()));
+    }
+    if session.options.json {
+        session.out.json(&json!({ "passed": passed, "failed": failed }))?;
+    } else {
+        session.out.text(&format!("{passed} passed, {failed} failed"))?;
+    }
+    Ok(if failed == 0 { Ending::Done } else { Ending::Failed })
+}
+
+fn unreadable(path: &Path, source: std::io::Error) -> Error {
+    Error::File { action: "read", path: path.into(), source }
+}
+
+/// A file itself, or the `.eq` and `.pl` files in a folder and below it, in order.
+fn find_programs(path: &Path, files: &mut Vec<PathBuf>) -> Result<(), Error> {
+    let is_one_of = |path: &Path, extensions: &[&str]| {
+        extensions
+            .iter()
+            .any(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
+    };
+    if input::is_stream(path) || is_one_of(path, &["eqb"]) {
+        let message = format!("`{}` is no source file, so it holds no tests", path.display());
+        return Err(Error::Unsupported(message));
+    }
+    if !path.is_dir() {
+        files.push(path.into());
+        return Ok(());
+    }
+    let entries = path.read_dir().and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut paths: Vec<_> = entries
+        .map_err(|cause| unreadable(path, cause))?
+        .iter()
+        .map(|entry| entry.path())
+        .collect();
+    paths.retain(
+        |path| if path.is_dir() { !path.is_symlink() } else { is_one_of(path, &["eq", "pl"]) },
+    );
+    paths.sort();
+    paths.iter().try_for_each(|path| find_programs(path, files))
+}
+
+/// None if the source is invalid, which its tests may expect.
+fn compile(session: &Session, source: &Path) -> Result<Option<tempfile::TempPath>, Error> {
+    let program = match session.loader().load(source) {
+        Err(Error::Invalid(_)) => return Ok(None),
+        program => program?,
+    };
+    let path = tempfile::Builder::new().suffix(".eqb").tempfile()?.into_temp_path();
+    program.save(&path).map(|()| Some(path))
+}
+
+fn judge(session: &Session, file: &Path, case: &Case) -> Result<Verdict, Error> {
+    let verdict = match shlex::split(&case.command).as_deref() {
+        Some([command, rest @ ..]) if command == "property" => {
+            property::judge(session, file, rest, &case.expected)
+        }
+        Some([command, rest @ ..]) => run::judge(session, file, command, rest, &case.expected),
+        _ => Ok(Err("a test needs a command, and each quote must be closed".into())),
+    };
+    session.canceller.check()?;
+    match verdict {
+        Err(error) if !matches!(error, Error::Stopped(_)) => Ok(Err(error.to_string())),
+        verdict => verdict,
+    }
+}
+
+fn show(session: &mut Session, file: &Path, case: &Case, verdict: Verdict) -> Result<(), Error> {
+    let (is_ok, detail) = (verdict.is_ok(), verdict.unwrap_or_else(Some));
+    let (file, Case { line, command, .. }) = (file.display().to_string(), case);
+    if session.options.json {
+        let line =
+            json!({ "test": command, "file": file, "line": line, "ok": is_ok, "detail": detail });
+        return session.out.json(&line);
+    }
+    if is_ok && session.options.quiet {
+        return Ok(());
+    }
+    session
+        .out
+        .text(&format!("{} {file}:{line}: {command}", if is_ok { "ok  " } else { "FAIL" }))?;
+    detail
+        .iter()
+        .flat_map(|text| text.lines())
+        .try_for_each(|line| session.out.text(&format!("     {line}")))
+}
