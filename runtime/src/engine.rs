@@ -204,13 +204,19 @@ impl Engine {
     }
 
     /// Whether text that may be a term or a goal is meant as a goal: it starts with `?-`, is Prolog,
-    /// is no term, or is a relation that holds a variable.
+    /// is no term, or holds a variable and is a relation or a call that some rule makes `true`.
     #[doc(hidden)]
     pub fn reads_as_goal(&self, text: &str) -> bool {
         let (arena, mut signature, budget) = (Bump::new(), self.signature.clone(), self.budget());
         let mut read = |reader: Reader| reader(&arena, &mut signature, text, &budget).ok();
         let Some(goal) = read(read::read_goal) else { return false };
-        let is_relation = |question| matches!(question, rules::Question::Solve([first, rest @ ..]) if !rest.is_empty() || first.right != rules::Term::TRUE);
+        let is_relation = |question| match question {
+            rules::Question::Solve([call]) if call.right == rules::Term::TRUE => {
+                let mut rules = self.program.rules(&arena).rules.into_iter();
+                rules.any(|rule| rule.left.head() == call.left.head() && rule.right == call.right)
+            }
+            _ => true,
+        };
         text.trim_start().starts_with("?-")
             || self.signature.syntax() == rules::Syntax::Prolog
             || read(read::read_term).is_none()
