@@ -223,6 +223,13 @@ impl Engine {
             || !goal.variables.is_empty() && is_relation(goal.question)
     }
 
+    /// Reads a goal without solving it.
+    #[doc(hidden)]
+    pub fn check_goal(&mut self, goal: &str) -> Result<(), Error> {
+        let query = self.read(goal, read::read_goal);
+        self.reported(query).map(drop)
+    }
+
     /// Withdraws a request to stop once the caller is told of it.
     pub(crate) fn reported<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
         self.canceller.reported(result)
@@ -272,6 +279,24 @@ impl Engine {
         let (vocabulary, budget) = (self.vocabulary(), self.budget());
         let flattening = Flattening::new(&import, &vocabulary.shapes, &mut self.signature, &budget);
         if is_goal { flattening.into_goal() } else { flattening.into_term() }
+    }
+
+    pub(crate) fn warn(&mut self, warning: inner::Diagnostic) {
+        self.warnings.push(Diagnostic(warning));
+    }
+
+    /// An engine like this one for another program. It counts on from this one's totals.
+    pub(crate) fn deputy(&mut self, program: &Program, limits: Limits) -> Self {
+        self.retire_machine();
+        let Self { is_counting, is_stressed, earlier, .. } = *self;
+        let canceller = self.canceller.clone();
+        Self { limits, canceller, is_counting, is_stressed, earlier, ..Self::new(program) }
+    }
+
+    /// Takes over what a deputy has counted and warned of.
+    pub(crate) fn hear_from(&mut self, deputy: &mut Self) {
+        self.earlier = deputy.statistics();
+        self.warnings.append(&mut deputy.warnings);
     }
 
     fn retire_machine(&mut self) {

@@ -43,7 +43,11 @@ mod profile;
 mod program;
 mod query;
 mod solve;
+mod strategies;
+mod superposition;
 mod term;
+mod transform;
+mod watch;
 mod why;
 
 pub use answer::Answer;
@@ -62,5 +66,7 @@ pub use term::Term;
 pub use {
     check::Findings,
     engine::Outcome,
+    transform::{Completed, PathOrder, Target, Verdict},
+    watch::{Drawing, Watch},
     why::{Reason, StuckCall},
 };

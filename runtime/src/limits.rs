@@ -79,6 +79,9 @@ pub enum Stop {
     /// A [`Canceller`] asked for it.
     #[error("interrupted")]
     Interrupted,
+    /// The work has ended without proving that it found everything. A warning says why.
+    #[error("the work has ended, but may have missed something")]
+    Incomplete,
 }
 
 impl Stop {
@@ -96,7 +99,7 @@ impl Stop {
             Self::Timeout => strait_vm::Stop::Timeout,
             Self::Steps => strait_vm::Stop::Steps,
             Self::Memory => strait_vm::Stop::Memory,
-            Self::Interrupted => strait_vm::Stop::Interrupted,
+            Self::Interrupted | Self::Incomplete => strait_vm::Stop::Interrupted,
         }
     }
 }

@@ -3,14 +3,16 @@
 use crate::limits::Operation;
 use crate::program::invalid_code;
 use crate::query::Query;
-use crate::{Answer, Engine, Error};
+use crate::superposition::Rounds;
+use crate::{Answer, Engine, Error, Stop, Watch};
 use bumpalo::Bump;
 use std::sync::Arc;
+use strait_compiler::diagnostic::Diagnostic;
 use strait_compiler::generate::{self, CompileError, Goal};
-use strait_compiler::rules::{self, Condition, Head, Relation, Syntax};
-use strait_vm::code::{InvalidCode, ProcedureId};
-use strait_vm::search::{Order, Search};
-use strait_vm::{Graph, Mode};
+use strait_compiler::rules::{self, Condition, Head, Relation, Signature, Syntax};
+use strait_vm::code::{InvalidCode, Module};
+use strait_vm::search::{Order, Search, Space};
+use strait_vm::{Budget, Graph, Mode};
 
 /// How a goal is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +23,18 @@ pub enum Strategy {
     Auto,
     /// Runs the flattened clauses from left to right, as Prolog would.
     Innermost,
+    /// Unifies the sides of a goal, or narrows it at any occurrence.
+    Narrowing,
+    /// Narrows only at basic positions, never inside what a variable stands for.
+    Basic,
+    /// Simplifies fully after each narrowing step, and rejects constructor clashes.
+    Normalizing,
+    /// Works from the top: decomposes, restructures, binds and expands.
+    Decomposition,
+    /// Works from the top on oriented goals, pruned by the symbols that a call can derive.
+    GoalDirected,
+    /// Extends the program by its critical pairs, in turns with searching the extension.
+    Superposition,
 }
 
 /// The order in which alternatives are explored.
@@ -38,11 +52,15 @@ pub enum SearchOrder {
     Smallest,
 }
 
-/// How to solve. A Prolog program is always searched as Prolog does it.
+/// How to solve. A Prolog program is always searched as Prolog does it. What a strategy cannot
+/// handle is refused with an error that names it.
 #[derive(Clone, Debug, Default)]
 pub struct SolveOptions {
-    strategy: Strategy,
+    pub(crate) strategy: Strategy,
     order: SearchOrder,
+    pub(crate) subsumes: bool,
+    pub(crate) is_plain: bool,
+    watch: Option<Watch>,
 }
 
 impl SolveOptions {
@@ -56,6 +74,25 @@ impl SolveOptions {
     #[must_use]
     pub fn order(self, order: SearchOrder) -> Self {
         Self { order, ..self }
+    }
+
+    /// Drops a goal that is an instance of one above it. That keeps solvability, but may lose answers.
+    #[must_use]
+    pub fn subsume(self, subsumes: bool) -> Self {
+        Self { subsumes, ..self }
+    }
+
+    /// With `false`, asks about plain rewriting, for rules that need not terminate or agree: no
+    /// step is final, and copies of a term rewrite independently.
+    #[must_use]
+    pub fn simplify(self, simplifies: bool) -> Self {
+        Self { is_plain: !simplifies, ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn watch(self, watch: Option<Watch>) -> Self {
+        Self { watch, ..self }
     }
 
     fn machine_order(&self) -> Order {
@@ -76,8 +113,13 @@ impl SolveOptions {
 pub struct Answers<'e> {
     engine: &'e mut Engine,
     /// None once it has ended.
-    search: Option<(Search, Operation)>,
-    names: Arc<[String]>,
+    source: Option<(Source, Operation)>,
+}
+
+#[derive(Debug)]
+enum Source {
+    Run(Box<Run>),
+    Rounds(Box<Rounds>),
 }
 
 impl<'e> Answers<'e> {
@@ -87,22 +129,68 @@ impl<'e> Answers<'e> {
         options: &SolveOptions,
         operation: Operation,
     ) -> Result<Self, Error> {
+        if options.watch.is_some() {
+            engine.set_counting(true);
+        }
+        let source = match options.strategy {
+            Strategy::Superposition => {
+                Rounds::start(engine, query, options).map(|rounds| Source::Rounds(Box::new(rounds)))
+            }
+            _ => Run::start(engine, query, options).map(|run| Source::Run(Box::new(run))),
+        };
+        let source = engine.reported(source)?;
+        Ok(Self { engine, source: Some((source, operation)) })
+    }
+}
+
+/// One search on an engine's machine.
+#[derive(Debug)]
+pub(crate) struct Run {
+    search: Search,
+    names: Arc<[String]>,
+    /// Whether its end proves that there are no other answers.
+    is_complete: bool,
+    subsumes: bool,
+    has_answers: bool,
+}
+
+impl Run {
+    pub fn start(
+        engine: &mut Engine,
+        query: &Query,
+        options: &SolveOptions,
+    ) -> Result<Self, Error> {
         let named = query.named_variables();
+        let names: Arc<[String]> =
+            named.iter().map(|&variable| query.variables[variable as usize].clone()).collect();
         let goal = Goal {
             conditions: &query.conditions(),
             variable_count: query.variables.len(),
             parameters: &named,
         };
-        let (mode, order) = match options.strategy {
-            _ if engine.signature.syntax() == Syntax::Prolog => (Mode::Prolog, Order::DepthFirst),
-            Strategy::Auto => (Mode::Auto, options.machine_order()),
-            Strategy::Innermost => (Mode::Innermost, options.machine_order()),
+        let (mut space, is_complete) = engine.start_strategy(goal, options)?;
+        if let Some(watch) = &options.watch {
+            let listener = watch.listener(engine, query, names.clone());
+            space = engine.machine.as_mut().expect("it has the space").observe(space, listener);
+        }
+        let is_prolog = engine.signature.syntax() == Syntax::Prolog;
+        let order = if is_prolog { Order::DepthFirst } else { options.machine_order() };
+        let search = Search::new(space, order, !is_prolog);
+        Ok(Self { search, names, is_complete, subsumes: options.subsumes, has_answers: false })
+    }
+
+    pub fn next(&mut self, engine: &mut Engine) -> Result<Option<Answer>, Error> {
+        let Some(answer) = engine.advance(&mut self.search)? else {
+            if self.subsumes && self.has_answers {
+                engine.warn(Diagnostic::warning("subsumption may have dropped other answers"));
+            }
+            return if self.is_complete { Ok(None) } else { Err(Stop::Incomplete.into()) };
         };
-        let search = engine.search(goal, mode, order, 0);
-        let search = engine.reported(search)?;
-        let names =
-            named.iter().map(|&variable| query.variables[variable as usize].clone()).collect();
-        Ok(Self { engine, search: Some((search, operation)), names })
+        self.has_answers = true;
+        Ok(Some(Answer {
+            names: self.names.clone(),
+            terms: engine.terms(answer.graph, Vec::new()),
+        }))
     }
 }
 
@@ -117,15 +205,14 @@ impl Iterator for Answers<'_> {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let found = self.engine.advance(&mut self.search.as_mut()?.0);
+        let found = match &mut self.source.as_mut()?.0 {
+            Source::Run(run) => run.next(self.engine),
+            Source::Rounds(rounds) => rounds.next(self.engine),
+        };
         if !matches!(found, Ok(Some(_))) {
-            self.search = None;
+            self.source = None;
         }
-        let answer = self.engine.reported(found).transpose()?;
-        Some(answer.map(|answer| Answer {
-            names: self.names.clone(),
-            terms: self.engine.terms(answer.graph, Vec::new()),
-        }))
+        self.engine.reported(found).transpose()
     }
 }
 
@@ -141,13 +228,14 @@ enum GoalError {
 }
 
 impl Engine {
-    fn compile_goal(&mut self, goal: Goal<'_, '_>) -> Result<ProcedureId, Error> {
-        self.prepare(true)?;
-        let (arena, budget) = (Bump::new(), self.budget());
-        let machine = self.machine.as_mut().expect("it has just been prepared");
-        let compiled = machine.set_query(|module| {
-            Ok(generate::compile_goal(&arena, &self.signature, goal, module, &budget)?)
-        });
+    /// Replaces the last query's code on the machine, which must be prepared to solve.
+    pub(crate) fn compile_query<T>(
+        &mut self,
+        compile: impl FnOnce(&Signature, &mut Module, &Budget) -> Result<T, CompileError>,
+    ) -> Result<T, Error> {
+        let budget = self.budget();
+        let machine = self.machine.as_mut().expect("callers prepare it");
+        let compiled = machine.set_query(|module| Ok(compile(&self.signature, module, &budget)?));
         compiled.map_err(|error| match error {
             GoalError::Compile(CompileError::Stopped(stop)) => Error::stopped(stop),
             GoalError::Compile(_) => {
@@ -157,23 +245,21 @@ impl Engine {
         })
     }
 
-    /// Starts a search. The last `rigid` of the goal's parameters are never bound.
-    fn search(
+    /// Starts the machine's own solver. The last `rigid` of the goal's parameters are never bound.
+    pub(crate) fn start_solver(
         &mut self,
         goal: Goal<'_, '_>,
         mode: Mode,
-        order: Order,
         rigid: usize,
-    ) -> Result<Search, Error> {
-        let procedure = self.compile_goal(goal)?;
+    ) -> Result<Box<dyn Space>, Error> {
+        let arena = Bump::new();
+        let procedure = self.compile_query(|signature, module, budget| {
+            generate::compile_goal(&arena, signature, goal, module, budget)
+        })?;
         let machine = self.machine.as_mut().expect("the goal has just been compiled");
         let space =
             machine.start_goal(procedure, mode, goal.parameters.len() - rigid, rigid as u32);
-        Ok(Search::new(
-            Box::new(space.map_err(|halt| self.explain(halt))?),
-            order,
-            mode != Mode::Prolog,
-        ))
+        Ok(Box::new(space.map_err(|halt| self.explain(halt))?))
     }
 
     fn advance(&mut self, search: &mut Search) -> Result<Option<strait_vm::search::Answer>, Error> {
@@ -197,7 +283,9 @@ impl Engine {
             variable_count: variables + 1,
             parameters: &parameters,
         };
-        let mut search = self.search(goal, Mode::Evaluate, Order::DepthFirst, variables)?;
+        self.prepare(true)?;
+        let space = self.start_solver(goal, Mode::Evaluate, variables)?;
+        let mut search = Search::new(space, Order::DepthFirst, true);
         while let Some(mut answer) = self.advance(&mut search)? {
             if answer.graph.roots.len() == answer.bindings {
                 answer.graph.freeze(variables as u32);

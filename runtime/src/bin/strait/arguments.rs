@@ -60,6 +60,46 @@ pub enum Command {
         #[arg(value_parser = query)]
         query: Option<String>,
     },
+    /// Run every strategy on one goal: answers, ending, steps and instructions
+    #[command(after_help = "Example:\n  strait compare lists.eq 'rev(X) = [1]'\n\n\
+        Each strategy gets --max-steps [default: 10000] and a share of --timeout [default: 2 s each].")]
+    Compare {
+        file: PathBuf,
+        #[arg(value_parser = query)]
+        goal: String,
+    },
+    /// Print the program extended by superposition
+    #[command(after_help = "Example:\n  strait complete group.eq --precedence 'inv > mul > e'")]
+    Complete {
+        file: PathBuf,
+        /// The ordering that orients new rules [default: lpo, unless kbo suits more written rules]
+        #[arg(long, value_enum)]
+        order: Option<Order>,
+        /// Symbols from the highest down, as in 'f > g > h'; the rest is inferred
+        #[arg(long, value_name = "SYMBOLS")]
+        precedence: Option<String>,
+    },
+    /// Decide whether a goal can never hold under plain rewriting: YES, NO or MAYBE
+    #[command(
+        after_help = "Examples:\n  strait infeasible problem.ari --timeout 5\n  strait infeasible rules.eq 'X ->* a, X ->* b'"
+    )]
+    Infeasible {
+        file: PathBuf,
+        /// [default: the file's own]
+        #[arg(value_parser = query)]
+        goal: Option<String>,
+    },
+    /// Print the program in another language
+    #[command(after_help = "Example:\n  strait export lists.eq --to prolog > lists.pl")]
+    Export {
+        file: PathBuf,
+        /// The language
+        #[arg(long, value_enum)]
+        to: Target,
+        /// For Prolog: the equations with an interpreter, not the flattened clauses
+        #[arg(long)]
+        interpreted: bool,
+    },
     /// Report errors, probable slips, loops and rules that disagree, without running
     #[command(after_help = "Example:\n  strait check lists.eq")]
     Check { file: PathBuf },
@@ -127,6 +167,18 @@ pub struct Options {
     /// The order of the search
     #[arg(long, global = true, value_enum, default_value_t)]
     pub search: Search,
+    /// Drop a goal that is an instance of one above it: keeps solvability, may lose answers
+    #[arg(long, global = true)]
+    pub subsume: bool,
+    /// Solve by plain rewriting, for rules that are not confluent or do not terminate
+    #[arg(long, global = true)]
+    pub no_simplify: bool,
+    /// Show each step of a search on standard error
+    #[arg(long, global = true)]
+    pub trace: bool,
+    /// Draw the top of the search tree
+    #[arg(long, global = true, value_name = "OUT.svg|OUT.dot", value_parser = crate::watching::parse_tree)]
+    pub tree: Option<(PathBuf, strait::Drawing)>,
     /// What runs the code
     #[arg(long, global = true, value_enum, default_value_t)]
     pub engine: Engine,
@@ -170,6 +222,24 @@ macro_rules! choices {
 choices!(Strategy => strait::Strategy {
     #[default] Auto => Auto,
     Innermost => Innermost,
+    Narrowing => Narrowing,
+    Basic => Basic,
+    Normalizing => Normalizing,
+    Decomposition => Decomposition,
+    GoalDirected => GoalDirected,
+    Superposition => Superposition,
+});
+
+choices!(Order => strait::PathOrder {
+    #[default] Lpo => Lpo,
+    Kbo => Kbo,
+});
+
+choices!(Target => strait::Target {
+    #[default] Eq => Eq,
+    Prolog => Prolog,
+    Maude => Maude,
+    Ari => Ari,
 });
 
 choices!(Search => strait::SearchOrder {

@@ -12,6 +12,7 @@ mod scan;
 mod session;
 mod terminal;
 mod watchdog;
+mod watching;
 
 use std::process::ExitCode;
 

@@ -3,7 +3,7 @@
 use crate::arguments::Options;
 use crate::output::Output;
 use crate::watchdog::{self, Watchdog};
-use crate::{input, json, terminal};
+use crate::{input, json, terminal, watching};
 use serde_json::json;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
@@ -40,6 +40,8 @@ pub struct Session {
     has_results: bool,
     is_on_terminal: bool,
     watchdog: Option<Watchdog>,
+    /// For `--trace` and `--tree`.
+    search_watch: Option<strait::Watch>,
 }
 
 /// Writes a line to standard error, where a failure has nowhere left to be reported.
@@ -66,6 +68,7 @@ impl Session {
     pub fn new(options: Options) -> Self {
         Self {
             limits: limits_of(&options),
+            search_watch: watching::watch_for(&options),
             options,
             canceller: Canceller::default(),
             out: Output::default(),
@@ -78,6 +81,7 @@ impl Session {
     }
 
     pub fn configure(&mut self, options: Options) {
+        self.search_watch = watching::watch_for(&options);
         (self.limits, self.options) = (limits_of(&options), options);
     }
 
@@ -150,6 +154,9 @@ impl Session {
         SolveOptions::default()
             .strategy(self.options.strategy.into())
             .order(self.options.search.into())
+            .subsume(self.options.subsume)
+            .simplify(!self.options.no_simplify)
+            .watch(self.search_watch.clone())
     }
 
     /// Writes a value or an answer in the form that the options ask for.
@@ -210,6 +217,9 @@ impl Session {
 
     /// Says how a search or the whole run ended.
     pub fn show_status(&mut self, ending: Result<Ending, Stop>) -> Result<(), Error> {
+        if let Some(watch) = &self.search_watch {
+            watching::write_tree(&self.options, watch, ending == Ok(Ending::Exhausted))?;
+        }
         let (status, remedy) = match ending {
             Ok(Ending::Done) => ("done", ""),
             Ok(Ending::Exhausted) => ("exhausted", ""),
@@ -218,6 +228,7 @@ impl Session {
             Err(Stop::Timeout) => ("timeout", "--timeout"),
             Err(Stop::Steps) => ("steps", "--max-steps"),
             Err(Stop::Memory) => ("memory", "--max-memory"),
+            Err(Stop::Incomplete) => ("incomplete", ""),
             Err(_) => ("interrupted", ""),
         };
         let (answers, counts) = (

@@ -1,11 +1,13 @@
 //! One function for each command.
 
+mod compare;
 mod explain;
 mod manual;
 mod profile;
 mod queries;
 mod repl;
 mod test;
+mod transform;
 
 use crate::arguments::Command;
 use crate::session::{Ending, Session};
@@ -50,6 +52,16 @@ fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
             Ok(Ending::Done)
         }
         Command::Profile { file, query } => profile::run(session, &file, query.as_deref()),
+        Command::Compare { file, goal } => compare::run(session, &session.load(&file)?, &goal),
+        Command::Complete { file, order, precedence } => {
+            transform::complete(session, &file, order, precedence.as_deref())
+        }
+        Command::Infeasible { file, goal } => {
+            transform::infeasible(session, &file, goal.as_deref())
+        }
+        Command::Export { file, to, interpreted } => {
+            transform::export(session, &file, to, interpreted)
+        }
         Command::Check { file } => explain::check(session, &session.load(&file)?),
         Command::Why { file, term } => explain::why(session, &session.load(&file)?, &term),
         Command::Test { files, from_bytecode } => test::run(session, &files, from_bytecode),

@@ -1,0 +1,173 @@
+//! Which procedure solves a goal, what it refuses, and where it is incomplete.
+
+use crate::{Engine, Error, SolveOptions, Strategy};
+use bumpalo::Bump;
+use strait_compiler::diagnostic::Diagnostic;
+use strait_compiler::generate::Goal;
+use strait_compiler::generate::strategy::{self, Feature, Scope, reaches_call};
+use strait_compiler::rules::{RuleSet, Syntax};
+use strait_vm::Mode;
+use strait_vm::search::Space;
+use strait_vm::strategies::{Policy, Settings};
+
+/// What no policy handles.
+const FOREIGN: [Feature; 5] = [
+    Feature::Theory,
+    Feature::Lazy,
+    Feature::Host,
+    Feature::NestedReach,
+    Feature::ArithmeticPattern,
+];
+
+impl Strategy {
+    /// Its name on the command line.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Innermost => "innermost",
+            Self::Narrowing => "narrowing",
+            Self::Basic => "basic",
+            Self::Normalizing => "normalizing",
+            Self::Decomposition => "decomposition",
+            Self::GoalDirected => "goal-directed",
+            Self::Superposition => "superposition",
+        }
+    }
+
+    /// The policy that runs it, where the machine's own solver cannot.
+    fn policy(self) -> Option<Policy> {
+        match self {
+            Self::Innermost | Self::Superposition => None,
+            Self::Narrowing => Some(Policy::Narrowing),
+            Self::Basic => Some(Policy::Basic),
+            Self::Normalizing => Some(Policy::Normalizing),
+            Self::Decomposition => Some(Policy::Decomposition),
+            Self::Auto | Self::GoalDirected => Some(Policy::GoalDirected),
+        }
+    }
+}
+
+/// A message about the first use of one of these features, at its place.
+fn first_use(
+    rules: &RuleSet<'_>,
+    scope: &Scope<'_>,
+    features: &[Feature],
+    message: impl FnOnce(&str) -> Diagnostic,
+) -> Option<Diagnostic> {
+    let (feature, origin) = scope.find(features)?;
+    let place = origin.and_then(|origin| Some((rules.files.get(origin.file as usize)?, origin)));
+    Some(match place.filter(|(_, origin)| origin.line > 0) {
+        Some((file, origin)) => message(feature).at(file, origin.line, origin.column),
+        None => message(feature),
+    })
+}
+
+impl Engine {
+    /// Refuses options that do not go together, or with this program and goal. Otherwise says
+    /// whether the goal is about plain rewriting.
+    pub(crate) fn check_options(
+        &mut self,
+        goal: Goal<'_, '_>,
+        options: &SolveOptions,
+    ) -> Result<bool, Error> {
+        use Strategy::{Auto, Decomposition, Innermost, Normalizing, Superposition};
+        self.prepare(true)?;
+        let module = self.machine.as_ref().expect("it has just been prepared").module();
+        let is_reached = reaches_call(&self.signature, module, goal.conditions);
+        let (strategy, name) = (options.strategy, options.strategy.name());
+        let is_prolog = self.signature.syntax() == Syntax::Prolog;
+        let needs_normal_forms =
+            [Innermost, Normalizing, Decomposition, Superposition].contains(&strategy);
+        Err(Error::Unsupported(if is_prolog && ![Auto, Innermost].contains(&strategy) {
+            format!("the strategy `{name}` cannot run a Prolog program")
+        } else if is_prolog && (options.subsumes || options.is_plain) {
+            "a Prolog program cannot run with subsumption, or as plain rewriting".into()
+        } else if needs_normal_forms && options.is_plain {
+            format!("the strategy `{name}` relies on normal forms, so it cannot do plain rewriting")
+        } else if needs_normal_forms && is_reached {
+            format!("the strategy `{name}` cannot handle a call on the right of `->*`")
+        } else if strategy == Innermost && options.subsumes {
+            "the strategy `innermost` cannot run with subsumption".into()
+        } else {
+            return Ok(options.is_plain || is_reached);
+        }))
+    }
+
+    /// The space of a goal, and whether exhausting it proves that there are no other answers.
+    pub(crate) fn start_strategy(
+        &mut self,
+        goal: Goal<'_, '_>,
+        options: &SolveOptions,
+    ) -> Result<(Box<dyn Space>, bool), Error> {
+        let (is_plain, strategy) = (self.check_options(goal, options)?, options.strategy);
+        if self.signature.syntax() == Syntax::Prolog {
+            return Ok((self.start_solver(goal, Mode::Prolog, 0)?, true));
+        }
+        if strategy == Strategy::Auto && !is_plain && !options.subsumes {
+            return Ok((self.start_solver(goal, Mode::Auto, 0)?, true));
+        }
+        let arena = Bump::new();
+        let rules = RuleSet { signature: self.signature.clone(), ..self.program.rules(&arena) };
+        let module = self.machine.as_ref().expect("the options have been checked on it").module();
+        let policy = strategy.policy();
+        let rewrites_unknowns = is_plain && policy == Some(Policy::GoalDirected);
+        let scope = Scope::new(&rules, module, goal.conditions, rewrites_unknowns);
+
+        let who = match strategy {
+            Strategy::Auto if is_plain => "plain rewriting".into(),
+            Strategy::Auto => "subsumption".into(),
+            _ => format!("the strategy `{}`", strategy.name()),
+        };
+        let settings = policy.map(|policy| Settings {
+            policy,
+            is_plain,
+            subsumes: options.subsumes,
+            checks_loops: strategy == Strategy::Auto,
+        });
+        let refusal = |feature: &str| Diagnostic::error(format!("{who} cannot handle {feature}"));
+        if let Some(error) = first_use(&rules, &scope, &refused(settings, options), refusal) {
+            return Err(Error::Invalid(vec![crate::Diagnostic(error)]));
+        }
+        let caveat = |feature: &str| {
+            let task = if is_plain { " in plain rewriting" } else { "" };
+            Diagnostic::warning(format!("{who} may miss answers{task}, because of {feature}"))
+        };
+        let warning = match policy {
+            None => {
+                let features = [Feature::Partial, Feature::CallPattern, Feature::Lemma];
+                first_use(&rules, &scope, &features, caveat)
+            }
+            Some(Policy::Narrowing) if is_plain => {
+                first_use(&rules, &scope, &[Feature::Unknown], caveat)
+            }
+            Some(Policy::Basic) if is_plain => Some(caveat("terms that it never rewrites")),
+            Some(_) => None,
+        };
+        let is_complete = warning.is_none();
+        warning.into_iter().for_each(|warning| self.warn(warning));
+
+        let Some(settings) = settings else {
+            return Ok((self.start_solver(goal, Mode::Innermost, 0)?, is_complete));
+        };
+        let plan = self.compile_query(|signature, module, budget| {
+            strategy::compile(&arena, signature, &scope, goal, settings, module, budget)
+        })?;
+        let space = self.machine.as_mut().expect("it has the plan").start_policy(plan);
+        Ok((Box::new(space.map_err(|halt| self.explain(halt))?), is_complete))
+    }
+}
+
+/// What a policy cannot handle; without one, what the flattened clauses cannot.
+fn refused(settings: Option<Settings>, options: &SolveOptions) -> Vec<Feature> {
+    let Some(settings) = settings else { return vec![Feature::Theory] };
+    let further: &[Feature] = if options.is_plain {
+        &[Feature::Difference, Feature::Conversion]
+    } else if settings.is_basic() {
+        &[]
+    } else {
+        // It copies calls, so a shared choice would be made twice.
+        &[Feature::Choice]
+    };
+    [&FOREIGN, further].concat()
+}
