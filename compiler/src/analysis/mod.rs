@@ -235,9 +235,13 @@ impl<'r, 'a> Analysis<'r, 'a> {
         rules
     }
 
-    /// For each symbol, whether its rules cover every case.
+    /// For each symbol, whether its rules, and those of all that it calls, cover every case.
     pub fn total_functions(&self) -> Vec<bool> {
-        coverage::total_functions(self)
+        let covers = coverage::total_functions(self);
+        self.reaching(|symbol, _| !covers[symbol.index()])
+            .into_iter()
+            .map(|is_partial| !is_partial)
+            .collect()
     }
 
     /// Each unary constructor that is worth counting, with its zero.

@@ -102,7 +102,7 @@ pub struct Procedure {
     pub reflects: bool,
     /// Whether it has `=>` rules, which get their chance before a determinate step.
     pub has_lemmas: bool,
-    /// Whether its rules cover every case of the constructors that they match.
+    /// Whether its rules, and those that it calls, cover every case of their constructors.
     pub is_total: bool,
     /// Whether it matches pending calls.
     pub peeks: bool,

@@ -155,13 +155,23 @@ impl Machine {
             Selection::Viable(clauses) => clauses,
             _ => Clauses::List(reflect.iter().map(|&clause| clause as u32).collect()),
         };
-        // A function that covers its cases is not left stuck just to differ from something.
-        let is_covered =
-            || self.module.procedures[id.0 as usize].is_total && !self.solver.blockers.is_empty();
-        if need == Need::Value || need == Need::Compared && is_covered() {
+        if need == Need::Value || need == Need::Compared && self.cannot_get_stuck() {
             reflect.into_iter().for_each(|clause| clauses.remove(clause));
         }
         clauses
+    }
+
+    /// Whether the call just selected for could only stay stuck on ill-formed values of the goal's
+    /// variables: it still waits for some, and all calls that could give it values cover their cases.
+    fn cannot_get_stuck(&self) -> bool {
+        let (goals, heap) = (&self.solver.goals, &self.heap);
+        let may_stick = |goal: Goal| match goal.task(heap) {
+            Task::Procedure(id) => {
+                goal.result(heap).is_variable() && !self.module.procedures[id.0 as usize].is_total
+            }
+            _ => false,
+        };
+        !self.solver.blockers.is_empty() && goals.alive <= 256 && !goals.living(heap).any(may_stick)
     }
 
     /// Makes a choice point for a needed goal, or goes straight on if it has at most one way.

@@ -1,0 +1,185 @@
+//! The solver is sound and complete on random convergent programs, by the naive reference.
+
+use strait::{Engine, Error, Limits, Program, SearchOrder, SolveOptions, Stop};
+use strait_tests::random::{Generator, ground_terms};
+use strait_tests::reference::Rules;
+use strait_tests::seeds;
+use strait_tests::setups::Setup;
+use strait_tests::tree::{Substitution, Tree, apply};
+
+const MOST_ANSWERS: usize = 40;
+
+#[derive(Debug)]
+struct Answer {
+    /// A tuple of the goal's variables' values.
+    values: Tree,
+    constraints: Vec<Tree>,
+}
+
+/// Some answers, and whether the search was exhausted.
+fn solve(engine: &mut Engine, goal: &Tree, order: SearchOrder) -> (Vec<Answer>, bool) {
+    let mut found = Vec::new();
+    for answer in
+        engine.solve_with(&goal.to_string(), &SolveOptions::default().order(order)).unwrap()
+    {
+        let answer = match answer {
+            Err(Error::Stopped(Stop::Steps)) => return (found, false),
+            answer => answer.unwrap(),
+        };
+        let texts: Vec<String> = answer
+            .bindings()
+            .map(|binding| binding.1)
+            .chain(answer.constraints())
+            .map(ToString::to_string)
+            .collect();
+        if found.len() == MOST_ANSWERS || texts.iter().any(|text| text.len() > 600) {
+            return (found, false);
+        }
+        let mut values: Vec<Tree> = texts.iter().map(|text| Tree::parse(text)).collect();
+        let constraints = values.split_off(answer.bindings().len());
+        found.push(Answer { values: apply("tuple", values), constraints });
+    }
+    (found, true)
+}
+
+/// Every way to extend `start` with these terms for these variables.
+fn assignments(start: &Substitution, variables: &[String], terms: &[Tree]) -> Vec<Substitution> {
+    variables.iter().filter(|name| !start.contains_key(*name)).fold(
+        vec![start.clone()],
+        |partial, name| {
+            let extend = |done: &Substitution, term: &Tree| {
+                done.clone().into_iter().chain([(name.clone(), term.clone())]).collect()
+            };
+            partial
+                .iter()
+                .flat_map(|done| terms.iter().map(|term| extend(done, term)))
+                .take(400)
+                .collect()
+        },
+    )
+}
+
+impl Answer {
+    fn variables(&self) -> Vec<String> {
+        apply("all", self.constraints.iter().cloned().chain([self.values.clone()])).variables()
+    }
+
+    /// The values under an assignment that meets the constraints.
+    fn instance(&self, rules: &Rules, assignment: &Substitution) -> Option<Tree> {
+        let allowed = self
+            .constraints
+            .iter()
+            .all(|constraint| rules.holds(&constraint.substituted(assignment)) == Some(true));
+        rules.normal_form(&self.values.substituted(assignment)).filter(|_| allowed)
+    }
+
+    fn covers(&self, rules: &Rules, solution: &Tree) -> bool {
+        /// Matches, with calls as wildcards.
+        fn fits(rules: &Rules, pattern: &Tree, term: &Tree, bound: &mut Substitution) -> bool {
+            match pattern.name() {
+                _ if rules.is_call(pattern) => true,
+                None => pattern.matches(term, bound),
+                name => {
+                    name == term.name()
+                        && pattern
+                            .arguments()
+                            .iter()
+                            .zip(term.arguments())
+                            .all(|(pattern, part)| fits(rules, pattern, part, bound))
+                }
+            }
+        }
+        let mut bound = Substitution::new();
+        fits(rules, &self.values, solution, &mut bound)
+            && assignments(&bound, &self.variables(), &ground_terms(3))
+                .iter()
+                .any(|assignment| self.instance(rules, assignment).as_ref() == Some(solution))
+    }
+}
+
+fn check(setup: Setup, order: SearchOrder, count: u64) {
+    let (mut goals, mut exhausted, mut covered) = (0, 0, 0);
+    for seed in seeds(count) {
+        let mut generator = Generator::convergent(seed);
+        let mut engine = setup.engine(&Program::compile(&generator.rules.to_string()).unwrap());
+        engine.set_limits(Limits::default().steps(if setup == Setup::Stressed {
+            1000
+        } else {
+            5000
+        }));
+        for _ in 0..4 {
+            let (goal, rules) = (generator.goal(false), &generator.rules);
+            let variables = goal.variables();
+            let tuple = apply("tuple", variables.iter().cloned().map(Tree::Variable));
+            let (answers, is_exhausted) = solve(&mut engine, &goal, order);
+            for answer in &answers {
+                for values in
+                    assignments(&Substitution::new(), &answer.variables(), &ground_terms(2))
+                        .iter()
+                        .step_by(3)
+                        .take(8)
+                        .filter_map(|assignment| answer.instance(rules, assignment))
+                {
+                    let instance = goal.substituted(
+                        &variables
+                            .iter()
+                            .cloned()
+                            .zip(values.arguments().iter().cloned())
+                            .collect(),
+                    );
+                    assert_ne!(
+                        rules.holds(&instance),
+                        Some(false),
+                        "seed {seed}:\n{rules}{goal}\nwrong answer {} where {:?}, as {values}",
+                        answer.values,
+                        answer.constraints
+                    );
+                }
+            }
+            for assignment in assignments(&Substitution::new(), &variables, &ground_terms(3))
+                .iter()
+                .filter(|_| is_exhausted)
+            {
+                let solution = tuple.substituted(assignment);
+                if rules.holds(&goal.substituted(assignment)) == Some(true) {
+                    assert!(
+                        answers.iter().any(|answer| answer.covers(rules, &solution)),
+                        "seed {seed}:\n{rules}{goal}\nmissed {solution}"
+                    );
+                    covered += 1;
+                }
+            }
+            goals += 1;
+            exhausted += u64::from(is_exhausted);
+        }
+    }
+    assert!(
+        3 * exhausted > goals && covered > goals,
+        "too few goals say anything: {exhausted} of {goals} ended, {covered} solutions"
+    );
+}
+
+#[test]
+fn fair() {
+    check(Setup::Interpreted, SearchOrder::Fair, 100);
+}
+
+#[test]
+fn fair_under_stress() {
+    check(Setup::Stressed, SearchOrder::Fair, 40);
+}
+
+#[test]
+fn depth_first_from_bytecode() {
+    check(Setup::ReloadedAndCounted, SearchOrder::DepthFirst, 40);
+}
+
+#[test]
+fn breadth_first() {
+    check(Setup::Interpreted, SearchOrder::BreadthFirst, 40);
+}
+
+#[test]
+fn smallest_first_under_stress() {
+    check(Setup::Stressed, SearchOrder::Smallest, 40);
+}
