@@ -113,14 +113,7 @@ pub enum Command {
     /// Run the expectations in programs' comments, and seek counterexamples to their properties
     #[command(after_help = "Example:\n  strait test lists.eq\n\nwhere lists.eq holds:\n  \
         %> eval \"app([1], [2])\"\n  %  [1, 2]\n  %> property \"app([], Xs) = Xs\"")]
-    Test {
-        /// Sources, or folders of .eq and .pl files
-        #[arg(required = true, value_name = "FILE")]
-        files: Vec<PathBuf>,
-        /// Compile each source first, and test its bytecode file
-        #[arg(long, hide = true)]
-        from_bytecode: bool,
-    },
+    Test(Testing),
     /// Evaluate, solve and add rules interactively
     #[command(after_help = "Example:\n  strait repl lists.eq")]
     Repl { file: Option<PathBuf> },
@@ -132,6 +125,19 @@ pub enum Command {
     /// Print the manual page
     #[command(after_help = "Example:\n  strait man | man -l -")]
     Man,
+}
+
+#[derive(Debug, Args)]
+pub struct Testing {
+    /// Sources, or folders of .eq and .pl files
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Compile each source first, and test its bytecode file
+    #[arg(long, hide = true)]
+    pub from_bytecode: bool,
+    /// Give a search that need not end this many steps, in place of two seconds
+    #[arg(long, hide = true)]
+    pub sample_steps: Option<u64>,
 }
 
 #[derive(Clone, Debug, Args)]

@@ -20,7 +20,7 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
         session.handle_interrupts(true)?;
     }
     // These two apply the limits to each query.
-    if !matches!(command, Command::Repl { .. } | Command::Test { .. }) {
+    if !matches!(command, Command::Repl { .. } | Command::Test(_)) {
         session.watch()?;
     }
     run(command, session)
@@ -64,7 +64,7 @@ fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
         }
         Command::Check { file } => explain::check(session, &session.load(&file)?),
         Command::Why { file, term } => explain::why(session, &session.load(&file)?, &term),
-        Command::Test { files, from_bytecode } => test::run(session, &files, from_bytecode),
+        Command::Test(testing) => test::run(session, &testing),
         Command::Repl { file } => repl::run(session, file),
         Command::Completions { shell } => manual::completions(session, shell),
         Command::Man => manual::man(session),

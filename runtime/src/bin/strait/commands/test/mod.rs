@@ -4,26 +4,53 @@ mod case;
 mod property;
 mod run;
 
+use crate::arguments::Testing;
 use crate::input;
 use crate::session::{Ending, Session};
 use case::Case;
 use serde_json::json;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use strait::Error;
 
 /// A remark on a test that passed, or what was wrong with one that failed.
 type Verdict = Result<Option<String>, String>;
 
-pub fn run(session: &mut Session, paths: &[PathBuf], from_bytecode: bool) -> Result<Ending, Error> {
+/// The program under test, and how to run it.
+struct Subject<'s> {
+    session: &'s Session,
+    file: &'s Path,
+    sample_steps: Option<u64>,
+}
+
+impl Subject<'_> {
+    /// The command line of a test; a sample is a search that need not end. Later options prevail.
+    fn command_line(&self, command: &str, is_sample: bool, words: &[String]) -> Vec<OsString> {
+        let is_like_an_option = self.file.as_os_str().as_encoded_bytes().starts_with(b"-");
+        let file = Path::new(if is_like_an_option { "." } else { "" }).join(self.file);
+        let steps = self.sample_steps.filter(|_| is_sample);
+        let timeout = if is_sample && steps.is_none() { "--timeout=2" } else { "--timeout=60" };
+        let mut line = vec![command.into(), file.into(), timeout.into()];
+        line.extend(steps.map(|steps| format!("--max-steps={steps}").into()));
+        line.extend(is_sample.then(|| "--limit=300".into()));
+        line.extend(self.session.options.given_except(&["json", "quiet"]));
+        line.extend(words.iter().map(OsString::from));
+        line
+    }
+}
+
+pub fn run(session: &mut Session, testing: &Testing) -> Result<Ending, Error> {
     let mut files = Vec::new();
-    paths.iter().try_for_each(|path| find_programs(path, &mut files))?;
+    testing.files.iter().try_for_each(|path| find_programs(path, &mut files))?;
     let (mut passed, mut failed) = (0, 0);
     for source in &files {
         let bytes = std::fs::read(source).map_err(|cause| unreadable(source, cause))?;
         let cases = Case::all_in(&strait_compiler::read::decode_text(&bytes));
-        let compiled = if from_bytecode { compile(session, source)? } else { None };
+        let compiled = if testing.from_bytecode { compile(session, source)? } else { None };
         for case in cases {
-            let verdict = judge(session, compiled.as_deref().unwrap_or(source), &case)?;
+            let file = compiled.as_deref().unwrap_or(source);
+            let verdict =
+                judge(&Subject { session, file, sample_steps: testing.sample_steps }, &case)?;
             *(if verdict.is_ok() { &mut passed } else { &mut failed }) += 1;
             show(session, source, &case, verdict)?;
         }
@@ -81,15 +108,15 @@ fn compile(session: &Session, source: &Path) -> Result<Option<tempfile::TempPath
     program.save(&path).map(|()| Some(path))
 }
 
-fn judge(session: &Session, file: &Path, case: &Case) -> Result<Verdict, Error> {
+fn judge(subject: &Subject<'_>, case: &Case) -> Result<Verdict, Error> {
     let verdict = match shlex::split(&case.command).as_deref() {
         Some([command, rest @ ..]) if command == "property" => {
-            property::judge(session, file, rest, &case.expected)
+            property::judge(subject, rest, &case.expected)
         }
-        Some([command, rest @ ..]) => run::judge(session, file, command, rest, &case.expected),
+        Some([command, rest @ ..]) => run::judge(subject, command, rest, &case.expected),
         _ => Ok(Err("a test needs a command, and each quote must be closed".into())),
     };
-    session.canceller.check()?;
+    subject.session.canceller.check()?;
     match verdict {
         Err(error) if !matches!(error, Error::Stopped(_)) => Ok(Err(error.to_string())),
         verdict => verdict,

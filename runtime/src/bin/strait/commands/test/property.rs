@@ -1,22 +1,18 @@
 //! A test that searches for a counterexample: values that make a stated property `false`.
 
-use super::Verdict;
+use super::{Subject, Verdict};
 use crate::session::{Session, counted};
 use crate::{invocation, scan};
 use std::collections::BTreeSet;
-use std::ffi::OsString;
-use std::path::Path;
 use std::time::{Duration, Instant};
 use strait::{Answer, Engine, Error, Limits, Program, SolveOptions, Stop, Term};
 
-const DEFAULT_TIME: Duration = Duration::from_secs(2);
 /// How often values are guessed for the variables of one answer with constraints.
 const GUESSES: usize = 100;
 const STEPS_PER_GUESS: u64 = 10_000;
 
 pub fn judge(
-    session: &Session,
-    file: &Path,
+    subject: &Subject<'_>,
     words: &[String],
     expected: &[String],
 ) -> Result<Verdict, Error> {
@@ -25,17 +21,15 @@ pub fn judge(
         [word] if word == "counterexample" => true,
         _ => return Ok(Err("a property expects nothing, or `counterexample`".into())),
     };
-    let line = ["solve".into(), Path::new(".").join(file).into_os_string()].into_iter();
-    let line = line
-        .chain(session.options.given_except(&["json", "quiet"]))
-        .chain(words.iter().map(OsString::from));
+    let line = subject.command_line("solve", true, words);
     let arguments = invocation::parse(line).map_err(|error| invocation::complaint(&error))?;
     let crate::arguments::Command::Solve { goal: statement, .. } = arguments.command else {
         unreachable!("the command line starts with `solve`")
     };
     let mut own = Session::new(arguments.options);
-    own.canceller = session.canceller.clone();
-    let (program, time) = (own.loader().load(file)?, own.options.timeout.unwrap_or(DEFAULT_TIME));
+    own.canceller = subject.session.canceller.clone();
+    let (program, time) =
+        (own.loader().load(subject.file)?, own.options.timeout.unwrap_or_default());
     if program.is_prolog() {
         return Ok(Err("a property needs functions, and Prolog programs have none".into()));
     }

@@ -1,17 +1,13 @@
 //! A test that runs a command, in a process of its own, and compares what it prints.
 
-use super::Verdict;
 use super::case::canonical;
+use super::{Subject, Verdict};
 use crate::input;
-use crate::session::Session;
 use serde_json::Value;
 use std::collections::BTreeSet;
-use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use strait::Error;
 
-const TO_END: [&str; 1] = ["--timeout=60"];
-const TO_SAMPLE: [&str; 2] = ["--timeout=2", "--limit=300"];
 const MOST_LINES_SHOWN: usize = 8;
 const MOST_CHARACTERS_SHOWN: usize = 200;
 
@@ -60,8 +56,7 @@ impl<'c> Claim<'c> {
 }
 
 pub fn judge(
-    session: &Session,
-    file: &Path,
+    subject: &Subject<'_>,
     command: &str,
     words: &[String],
     expected: &[String],
@@ -70,12 +65,9 @@ pub fn judge(
     let is_sample = matches!(claim, Claim::NoOthers | Claim::NeverEnds | Claim::AndMore);
     let is_textual = matches!(claim, Claim::Prints | Claim::Error(_));
     let mut child = Command::new(std::env::current_exe()?);
-    child.arg(command).arg(Path::new(".").join(file)).stdin(Stdio::null());
-    // Later options override earlier ones.
-    child.args(if is_sample { &TO_SAMPLE[..] } else { &TO_END });
-    child.args(session.options.given_except(&["json", "quiet"]));
-    child.args((!is_textual).then_some("--json")).args(words);
-    let output = input::interruptibly(&session.canceller, move || child.output())??;
+    child.args((!is_textual).then_some("--json")).stdin(Stdio::null());
+    child.args(subject.command_line(command, is_sample, words));
+    let output = input::interruptibly(&subject.session.canceller, move || child.output())??;
     let [out, messages] =
         [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
     let fault = match (claim, output.status.code()) {
