@@ -2,11 +2,15 @@
 //! seeded random programs.
 
 pub mod command;
-pub mod expectations;
 pub mod random;
 pub mod reference;
+pub mod sandbox;
 pub mod setups;
 pub mod tree;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/embedding.md")]
+struct EmbeddingExamples;
 
 /// How many random programs a test tries: `usual`, or `STRAIT_SEEDS` for a longer run.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {

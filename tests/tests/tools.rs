@@ -1,0 +1,184 @@
+//! `check`, `why` and `test`, and the REPL on a pipe.
+#![cfg(unix)]
+
+use strait_tests::sandbox::Sandbox;
+
+#[test]
+fn check_warns_and_succeeds() {
+    let source = "f(a) -> b.\nf(X) -> c.\nswap(X, Y) -> swap(Y, X).\n";
+    let sandbox =
+        Sandbox::with(&[("p.eq", source), ("clean.eq", "f(a) -> b.\n"), ("p.pl", "p(a).\n")]);
+    let out = "termination: 1 rule loops\noverlaps: 1 pair of rules disagrees\nwarnings: 3\n";
+    let messages = sandbox.prints("strait check p.eq", 0, out).err;
+    for part in ["`X` occurs only once", "2 | f(X) -> c.", "loops", "rules disagree"] {
+        assert!(messages.contains(part), "{messages}");
+    }
+    sandbox.prints("strait compile p.eq; strait check p.eqb", 0, out);
+    sandbox.prints(
+        "strait check p.eq --json | grep -c '^{\"warning\": .*\"line\": [23]'",
+        0,
+        "3\n",
+    );
+    let out = "termination: proved by LPO\noverlaps: all critical pairs join\nwarnings: 0\n";
+    assert_eq!(sandbox.prints("strait check clean.eq", 0, out).err, "");
+    sandbox.prints("strait check p.pl", 0, "warnings: 0\n");
+}
+
+#[test]
+fn why_names_the_match_or_condition_that_failed() {
+    let source = "\
+        same(X, X) -> yes.
+        deep(a, f(g(b), C)) -> C.
+        half(N) -> H :- H = N / 2, H + H = N.
+        edge(a, b).
+        path(X, Z) -> Y :- edge(X, Y), edge(Y, Z).
+        wrap(X) -> box(half(X)).";
+    let sandbox = Sandbox::with(&[("p.eq", source), ("p.pl", "p(a).")]);
+    sandbox.prints("strait compile p.eq", 0, "");
+    for (term, stuck, reason) in [
+        ("same(a, b)", "same(a, b)", "argument 2: `b` differs from the value that `X` has already"),
+        ("deep(a, f(g(c), 1))", "deep(a, f(g(c), 1))", "argument 2: `c` does not match `b`"),
+        (
+            "deep(Z, b)",
+            "deep(Z, b)",
+            "argument 1: `Z` is a variable, and only `solve` could make it `a`",
+        ),
+        (
+            "same(wrap(7), b)",
+            "half(7)",
+            "the condition `H + H = N` fails: `H` is `3`, `N` is `7`, `H + H` is `6`",
+        ),
+        (
+            "path(a, c)",
+            "path(a, c)",
+            "the condition `edge(Y, Z)` fails: `Y` is `b`, `Z` is `c`, `edge(Y, Z)` is `edge(b, c)`",
+        ),
+        ("1 + 2 / 0", "2 / 0", "it divides by zero"),
+        (
+            "if a then half(1) else b",
+            "if a then half(1) else b",
+            "the built-in `if` needs `true` or `false`, and has `a`",
+        ),
+    ] {
+        for file in ["p.eq", "p.eqb"] {
+            let out = sandbox.run(&format!("strait why {file} '{term}' --json")).out;
+            let lines: Vec<serde_json::Value> =
+                out.lines().map(|line| line.parse().unwrap()).collect();
+            assert_eq!(lines.len(), 3, "{out}");
+            assert_eq!([&lines[1]["stuck"], &lines[1]["reasons"][0]["reason"]], [stuck, reason]);
+        }
+    }
+    sandbox.prints("strait why p.eq 'wrap(8)'", 0, "box(4)\nno call is stuck: the value is data\n");
+    sandbox.refuses("strait why p.pl 'p(b)'", &["Prolog"]);
+}
+
+const RULES: &str = "\
+:- include(library(lists)).
+forever(N) -> forever(N + 1).
+coin ~> 0.
+coin ~> 1.
+lonely(X) -> 'a b'.
+";
+
+/// Each test with its expected lines, and whether it passes.
+const TESTS: &[(&str, &[&str], bool)] = &[
+    ("eval 'append([1], [2])' -3", &["[1,2]", "-3"], true),
+    ("eval 1 2", &["2", "1"], false),
+    ("eval 'lonely(1)'", &["'ab'"], false),
+    ("eval a", &[], false),
+    ("eval 'a", &["a"], false),
+    ("eval a --no-such-option", &["a"], false),
+    ("eval 'forever(0)' --max-steps 10", &["stops: steps"], true),
+    ("eval 'forever(0)' --max-steps 10", &["stops: memory"], false),
+    ("eval 'f('", &["error: expected a term"], true),
+    ("eval 'f('", &["error: something else"], false),
+    ("eval f", &["error: expected"], false),
+    ("solve 'X == coin' --search bfs", &["X = 1", "X = 0", "exhausted"], true),
+    ("solve 'X == coin'", &["X = 0", "exhausted"], false),
+    ("solve 'X == coin'", &["X = 0", "X = 1"], false),
+    ("solve 'X == coin' --limit 2", &["X = 0", "X = 1", "exhausted"], false),
+    ("solve 'X == coin'", &["exhausted with 2"], true),
+    ("solve 'X == coin'", &["exhausted with 3"], false),
+    ("solve 'X == coin'", &["X = 0", "X = 1", "no others"], true),
+    ("solve 'X == coin'", &["X = 0", "no others"], false),
+    ("solve 'X == coin'", &["X = 0", "X = 1", "never ends"], false),
+    ("solve 'forever(0) = a'", &["never ends"], true),
+    ("solve 'append(X, []) == X'", &["X = [_A, _B]", "and more"], true),
+    ("solve 'append(X, []) == X'", &["X = [_A, _A]", "and more"], false),
+    ("solve 'X > 3'", &["X = _N where _N > 3", "exhausted"], true),
+    ("solve 'X > 3'", &["X = _N", "exhausted"], false),
+    ("check", &["`X` occurs only once", "warnings: "], true),
+    ("check", &["warnings: ", "`X` occurs only once"], false),
+    ("property 'append([], Xs) = Xs'", &[], true),
+    ("property 'append([], Xs) = Xs'", &["counterexample"], false),
+    ("property 'reverse(Xs) = Xs'", &[], false),
+    ("property 'reverse(Xs) = Xs'", &["counterexample"], true),
+    ("property 'X < 100'", &["counterexample"], true),
+    ("property 'X > 0 :- X > 3'", &[], true),
+    ("property 'sortd(Xs)'", &[], false),
+    ("property '1 < 2, 2 < 1'", &[], false),
+];
+
+#[test]
+fn test_passes_what_holds_and_nothing_else() {
+    let block = |(command, lines, _): &(&str, &[&str], bool)| {
+        lines
+            .iter()
+            .fold(format!("%> {command}\r\n"), |block, line| format!("{block}%  {line}\r\n"))
+    };
+    let source = RULES.to_owned() + &TESTS.iter().map(block).collect::<String>();
+    let sandbox = Sandbox::with(&[("p.eq", &source)]);
+    let finished = sandbox.run("strait test . --json --sample-steps 300");
+    let lines: Vec<serde_json::Value> =
+        finished.out.lines().map(|line| line.parse().unwrap()).collect();
+    assert_eq!((finished.code, lines.len()), (Some(1), TESTS.len() + 2), "{}", finished.err);
+    for ((command, expected, passes), line) in TESTS.iter().zip(&lines) {
+        assert!(line["test"] == *command && line["ok"] == *passes, "{expected:?}: {line}");
+    }
+    assert_eq!(lines[TESTS.len() + 1]["status"], "failed");
+}
+
+#[test]
+fn test_needs_tests_and_passes_its_options_on() {
+    let sandbox = Sandbox::with(&[
+        ("none.eq", "a -> b."),
+        ("bad.eq", "f(.\n%> check\n%  error: bad.eq:1:3\n"),
+        ("p.eq", ":- include(library(lists)).\n%> eval 'length([a, b, c])'\n%  3\n"),
+    ]);
+    sandbox.refuses("strait test none.eq", &["no tests"]);
+    sandbox.refuses("strait test p.eq absent.eq --quiet", &["absent.eq"]);
+    sandbox.prints("strait test bad.eq p.eq --quiet --from-bytecode", 0, "2 passed, 0 failed\n");
+    sandbox.prints("strait test p.eq --max-steps 1 | tail -n 1", 0, "0 passed, 1 failed\n");
+}
+
+#[test]
+fn the_repl_reads_a_script() {
+    let script = "\
+:- include(library(lists)).
+:- op(500, yfx, ++).
+Xs ++ Ys -> % a comment
+    append(Xs, Ys).
+:- include(library(lists)).
+f(]
+X ++ [2] =
+   [1, 2]
+:add edge(a,
+  b).
+edge(a, Y)
+:set max-steps 5
+length([1, 2, 3, 4, 5, 6])
+:set max-steps off
+?- insertion(a, []) == [a].
+:load p.pl
+q(X) :- p(X).
+q(X)
+:quit
+1 + 1
+";
+    let sandbox = Sandbox::with(&[("script", script), ("p.pl", "p(1).")]);
+    let out = ["X = [1]", "Y = b", "true", "X = 1"]
+        .map(|answer| format!("{answer}\nexhausted: 1 answer\n"));
+    let messages = sandbox.prints("strait repl < script", 0, &out.concat()).err;
+    assert!(messages.contains("<term>:1:3") && messages.contains("step limit"), "{messages}");
+    sandbox.refuses("strait repl absent.eq", &["absent.eq"]);
+}
