@@ -160,7 +160,7 @@ impl Engine {
 
 /// What a policy cannot handle; without one, what the flattened clauses cannot.
 fn refused(settings: Option<Settings>, options: &SolveOptions) -> Vec<Feature> {
-    let Some(settings) = settings else { return vec![Feature::Theory] };
+    let Some(settings) = settings else { return vec![Feature::Theory, Feature::Host] };
     let further: &[Feature] = if options.is_plain {
         &[Feature::Difference, Feature::Conversion]
     } else if settings.is_basic() {

@@ -203,6 +203,12 @@ fn host_functions_evaluate_and_wait_in_searches() {
         );
         assert_eq!(texts(&mut engine, "tag(X) = 'tag 2'(Y), X == digit"), ["X = 2, Y = 2"]);
         assert_eq!(texts(&mut engine, "square(X) = 4"), ["X = _1 where square(_1) = 4"]);
+        assert_eq!(texts(&mut engine, "square(digit) = 9"), ["true"]);
+        assert_eq!(
+            texts(&mut engine, "square(X) = square(Y), X = 2, Y == digit"),
+            ["X = 2, Y = 2"]
+        );
+        assert_eq!(texts(&mut engine, "Y = square(X)"), ["Y = square(_1), X = _1"]);
         for (argument, cause) in [
             ("other", "out of order"),
             ("panic", "panicked"),
@@ -242,7 +248,7 @@ fn host_functions_work_under_each_strategy_or_are_refused() {
                 assert_eq!(answer.map(|a| a.to_string()).as_deref(), Some("X = 2"), "{strategy:?}")
             }
             Err(error) => assert!(
-                strategy != Auto && matches!(error, Error::Unsupported(_)),
+                strategy != Auto && error.to_string().contains("cannot handle"),
                 "{strategy:?}: {error}"
             ),
         }

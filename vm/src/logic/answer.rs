@@ -1,7 +1,7 @@
 //! Turning the state at the end of a branch into an answer.
 
 use super::choices::Alternatives;
-use super::goals::{Goal, Task, task_symbol};
+use super::goals::{Goal, Need, Task, task_symbol};
 use super::{Control, Mode};
 use crate::heap::Variables;
 use crate::search::Answer;
@@ -78,6 +78,7 @@ impl Machine {
                 }
             };
             match task {
+                _ if !stands && goal.need(&self.heap) == Need::Host => constraints.push(place),
                 Task::Procedure(_) if !stands => return Ok(Some(place)),
                 Task::BuiltIn(_) if !stands => constraints.push(place),
                 _ => {}

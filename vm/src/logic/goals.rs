@@ -29,6 +29,8 @@ pub(super) enum Need {
     /// Its result must be an integer, or hold no calls.
     Value,
     Bound,
+    /// A host call. No choice can move it, and it needs the values of its arguments.
+    Host,
 }
 
 /// A record of: the next goal on the agenda (open while this goal is alive), the task and need,
@@ -66,8 +68,8 @@ impl Goal {
 
     #[inline(always)]
     pub fn need(self, heap: &Heap) -> Need {
-        use Need::{Bound, Compared, Dormant, None, Shared, Value};
-        [Dormant, None, Compared, Shared, Value, Bound, Bound, Bound][self.code(heap).payload() & 7]
+        use Need::{Bound, Compared, Dormant, Host, None, Shared, Value};
+        [Dormant, None, Compared, Shared, Value, Bound, Host, Host][self.code(heap).payload() & 7]
     }
 
     fn encode(task: Task, need: Need) -> Value {
@@ -114,7 +116,7 @@ impl Goal {
     fn needs_choice(self, heap: &Heap) -> bool {
         match (self.task(heap), self.need(heap)) {
             (_, Need::Dormant | Need::None) | (Task::Value | Task::Force, _) => false,
-            (Task::Procedure(_), _) => true,
+            (Task::Procedure(_), need) => need != Need::Host,
             (Task::BuiltIn(symbol), Need::Bound) => {
                 symbol == Symbol::AND && self.result(heap) == Value::FALSE
             }
@@ -126,7 +128,7 @@ impl Goal {
     #[inline(always)]
     fn demand(self, heap: &Heap) -> Need {
         match (self.task(heap), self.need(heap)) {
-            (Task::Value, _) => Need::Value,
+            (Task::Value, _) | (_, Need::Host) => Need::Value,
             (Task::Procedure(_) | Task::Force, _) | (_, Need::Dormant | Need::None) => Need::None,
             (Task::BuiltIn(symbol), _) if is_arithmetic(symbol) => Need::Value,
             (Task::BuiltIn(Symbol::AND | Symbol::NOT), _) => Need::None,
@@ -356,7 +358,7 @@ impl Goals {
             heap.store(goal.0.payload() + 1, Goal::encode(task, need.max(least)));
             wait_on(heap, result, goal);
         } else if result != Value::IRREDUCIBLE {
-            heap.store(goal.0.payload() + 1, Goal::encode(task, Need::Bound));
+            heap.store(goal.0.payload() + 1, Goal::encode(task, least.max(Need::Bound)));
         }
         if goal.needs_choice(heap) {
             heap.store(goal.0.payload() + 1, Value(goal.code(heap).0 | ON_AGENDA));

@@ -77,6 +77,7 @@ impl Machine {
         let result = self.heap.resolve(registers.get(Use(parameters - 1)));
         let is_probe = result == Value::IRREDUCIBLE;
         let is_bound = !is_probe && !result.is_variable();
+        let mut least = Need::None;
         let may_simplify = has_noted || !self.solver.blockers.is_empty();
         match (selection, entry) {
             (Selection::Matched(_), _) if is_probe => return Ok(Control::Fail),
@@ -90,6 +91,7 @@ impl Machine {
                 if let Some(control) = self.wait_until_ground(id, entry)? {
                     return Ok(control);
                 }
+                least = Need::Host;
             }
             (Selection::Stuck, entry) if !has_noted => {
                 return Ok(entry.map_or(Control::Fail, Control::Go));
@@ -108,7 +110,7 @@ impl Machine {
         }
         // In `eval`, a call that no binding can help is left to a search at once.
         let searches = self.solver.mode == Mode::Evaluate && self.solver.blockers.is_empty();
-        let need = if searches { Need::Shared } else { Need::None };
+        let need = if searches { Need::Shared } else { least };
         let parameters = self.solver.arguments(parameters);
         let blockers = self.solver.blockers.iter().map(|blocker| blocker.0);
         let alive = self.solver.goals.suspend(
