@@ -222,6 +222,8 @@ instructions! {
     Delay "delay" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
     /// Starts an empty set of the variables that keep rules from simplifying.
     NewBlockers "new_blockers" Narrow Pure { target: Def }
+    /// The result of a call in a condition: that of the same call by an earlier rule or attempt, or a new variable.
+    Share "share" Narrow End { target: Def, callee: u32, blockers: Use, if_new: Label, if_known: Label, arguments: Vec<Use> }
     /// `match_at` on an open term. It sees pending calls, and notes a variable in its way.
     MatchOpen "match_open" Narrow Next { source: Use, symbol: Symbol, blockers: Use, otherwise: Label, fields: Vec<Def> }
     /// Jumps unless a comparison is already true, noting the variables in its way.

@@ -50,7 +50,7 @@ impl Machine {
         solver.goals.all.truncate(choice.goal_count);
         solver.goals.alive = choice.alive;
         solver.goals.cursor = solver.goals.agenda;
-        solver.continuation = Value::NONE;
+        (solver.continuation, solver.goals.notes) = (Value::NONE, Value::NONE);
         solver.saved[choice.saved]
     }
 

@@ -148,6 +148,7 @@ impl Machine {
         {
             return Ok(None);
         }
+        self.solver.goals.notes = Value::NONE;
         self.roots.push(registers.get(result));
         let value =
             self.call(function, arguments.iter().map(|&argument| registers.get(argument)))?;
@@ -277,7 +278,12 @@ impl Machine {
                         let parameters = op.arguments.iter().map(|&argument| registers.get(argument));
                         self.solver.goals.delay(&mut self.heap, op.procedure, parameters, self.solver.mode.simplifies());
                     },
-                    NewBlockers => registers.set(op.target, self.heap.make_record(&[Value::NONE])),
+                    NewBlockers => registers.set(op.target, self.new_notes()?),
+                    Share => {
+                        let (result, is_new) = self.share(op.callee, registers.get(op.blockers), op.arguments);
+                        registers.set(op.target, result);
+                        next = Cursor::new(code, if is_new { op.if_new.0 } else { op.if_known.0 });
+                    },
                     MatchOpen => jump_unless!(self.match_open(registers.get(op.source), op.symbol, registers.get(op.blockers), op.fields), op.otherwise),
                     Guard => {
                         let (left, right) = (registers.get(op.left), registers.get(op.right));

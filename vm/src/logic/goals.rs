@@ -34,11 +34,11 @@ pub(super) enum Need {
 }
 
 /// A record of: the next goal on the agenda (open while this goal is alive), the task and need,
-/// the arguments, and the result.
+/// the notes of its last attempt, the arguments, and the result.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Goal(pub Value);
 
-const HEADER: usize = 2;
+const HEADER: usize = 3;
 /// A bit of a goal's code, above any task's number.
 const ON_AGENDA: u64 = 1 << 40;
 const ALIVE: Value = Value(Value::OPEN_BIT);
@@ -224,6 +224,8 @@ pub(super) struct Goals {
     pub cursor: Goal,
     /// Whether the running goal was only woken, and has applied no rule since.
     pub is_rerun: bool,
+    /// The notes of an attempt, on their way out of a goal or into one.
+    pub notes: Value,
     has_lazy: bool,
     has_peeks: bool,
 }
@@ -236,7 +238,7 @@ impl Default for Goals {
             alive: 0,
             agenda: none,
             cursor: none,
-            is_rerun: false,
+            is_rerun: false, notes: Value::NONE,
             has_lazy: false,
             has_peeks: false,
         }
@@ -263,6 +265,7 @@ impl Goals {
 
     pub fn trace(&mut self, tracer: &mut Tracer<'_>) {
         self.all.trace(tracer);
+        self.notes = tracer.trace(self.notes);
         self.agenda.0 = tracer.trace(self.agenda.0);
         self.cursor.0 = tracer.trace(self.cursor.0);
     }
@@ -294,6 +297,7 @@ impl Goals {
         heap.update(goal.0, heap.field(goal.0, 0).closed());
         self.alive -= 1;
         self.is_rerun = true;
+        self.notes = heap.field(goal.0, 2);
     }
 
     /// A goal that nothing wakes yet.
@@ -309,6 +313,7 @@ impl Goals {
         let address = heap.allocate(size);
         heap.store(address, Value::NONE.holding(ALIVE));
         heap.store(address + 1, Goal::encode(task, need));
+        heap.store(address + 2, std::mem::replace(&mut self.notes, Value::NONE));
         (address + HEADER..)
             .zip(parameters)
             .for_each(|(word, parameter)| heap.store(word, parameter));

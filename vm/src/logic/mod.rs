@@ -10,6 +10,7 @@ mod choices;
 mod dispatch;
 mod expressions;
 mod goals;
+mod guards;
 mod index;
 mod narrow;
 mod policy;

@@ -1,15 +1,10 @@
 //! The `narrow` instruction: what becomes of a call that its rules' own tests have not simplified.
 
-use super::goals::{Need, Task, Waiters, task_symbol};
+use super::goals::{Need, Task};
 use super::select::{Clauses, Matching, Selection, Selector};
 use super::{Control, Mode, goals};
-use crate::code::{Def, ProcedureId, Use};
-use crate::{Halt, Machine, Symbol, Value};
-
-/// Whether a value is a set made by `new_blockers`: a one-word record that leads to a list.
-fn is_blocker_set(value: Value) -> bool {
-    value == Value::record(1, value.payload())
-}
+use crate::code::{ProcedureId, Use};
+use crate::{Halt, Machine, Value};
 
 impl Machine {
     /// Selects among the clauses for the call in the registers.
@@ -105,8 +100,8 @@ impl Machine {
             (Selection::Viable(clauses), _) if clauses.is_empty() => return Ok(Control::Fail),
             _ => {}
         }
-        if has_noted {
-            self.take_blockers(noted);
+        if noted.is_boxed() {
+            self.wait_with_notes(noted);
         }
         // In `eval`, a call that no binding can help is left to a search at once.
         let searches = self.solver.mode == Mode::Evaluate && self.solver.blockers.is_empty();
@@ -146,84 +141,6 @@ impl Machine {
         let closed = self.heap.import(&graph, crate::heap::Variables::Fresh)?;
         self.solver.set_arguments(closed);
         Ok(Some(Control::Go(start)))
-    }
-
-    #[inline(always)]
-    pub(super) fn has_blockers(&self, set: Value) -> bool {
-        is_blocker_set(set) && self.heap.field(set, 0) != Value::NONE
-    }
-
-    fn take_blockers(&mut self, set: Value) {
-        let mut list = self.heap.field(set, 0);
-        while list != Value::NONE {
-            let variable = self.heap.resolve(self.heap.field(list, 0));
-            self.solver.blockers.extend(variable.is_variable().then_some((variable, u64::MAX)));
-            list = self.heap.field(list, 1);
-        }
-    }
-
-    fn note_blocker(&mut self, set: Value, variable: Value) {
-        if is_blocker_set(set) {
-            let list = self.heap.make_record(&[variable, self.heap.field(set, 0)]);
-            self.heap.update(set, list);
-        }
-    }
-
-    /// Unpacks a term with this symbol, or the pending call with it whose result the term is.
-    pub(super) fn match_open(
-        &mut self,
-        term: Value,
-        symbol: Symbol,
-        blockers: Value,
-        fields: &[Def],
-    ) -> bool {
-        let (term, registers) = (self.heap.resolve(term), self.solver.window());
-        if term.has_symbol(symbol) {
-            fields
-                .iter()
-                .zip(self.heap.arguments(term))
-                .for_each(|(&field, part)| registers.set(field, part));
-            return true;
-        }
-        if !term.is_variable() {
-            return false;
-        }
-        let mut waiters = Waiters::of(&self.heap, term);
-        // `eval` evaluates arguments first, so there a rule never sees a pending call.
-        let peeks = self.heap.shapes[symbol].defined && self.solver.mode != Mode::Evaluate;
-        while peeks && let Some(goal) = waiters.next(&self.heap) {
-            if task_symbol(&self.module, goal.task(&self.heap)) == Some(symbol)
-                && goal.result(&self.heap) == term
-            {
-                fields
-                    .iter()
-                    .zip(goal.parameters(&self.heap))
-                    .for_each(|(&field, part)| registers.set(field, part));
-                return true;
-            }
-        }
-        self.note_blocker(blockers, term);
-        false
-    }
-
-    /// Whether a comparison is true already.
-    pub(super) fn guard(
-        &mut self,
-        comparison: Symbol,
-        left: Value,
-        right: Value,
-        blockers: Value,
-    ) -> Result<bool, Halt> {
-        let mut variables = std::mem::take(&mut self.scratch);
-        variables.clear();
-        let sides = [self.heap.resolve(left), self.heap.resolve(right)];
-        let value = self.heap.apply_built_in(comparison, &sides, &mut variables)?;
-        if value.is_none() {
-            self.heap.reserve(2 * variables.len())?;
-            variables.iter().for_each(|&variable| self.note_blocker(blockers, variable));
-        }
-        self.scratch = variables;
-        Ok(value == Some(Value::TRUE))
     }
 
     /// Has the solver check, now and after each binding, that a call taken as data cannot simplify.

@@ -194,7 +194,7 @@ impl Machine {
 
     fn narrow_goal(&mut self, goal: Goal, id: ProcedureId, clause: usize) -> Control {
         self.solver.goals.finish(&mut self.heap, goal);
-        self.solver.goals.is_rerun = false;
+        (self.solver.goals.is_rerun, self.solver.goals.notes) = (false, Value::NONE);
         self.solver.set_arguments(goal.parameters(&self.heap));
         self.totals.narrowing_steps += 1;
         Control::Go(self.module.procedures[id.0 as usize].clauses[clause].entry)

@@ -64,18 +64,48 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     /// The value of a call. Unless it [takes terms](Self::takes_terms), `arguments` are its own.
     pub(super) fn call_value(&mut self, call: Term<'a>, arguments: Vec<Use>) -> Emitted<Use> {
         let symbol = call.symbol().expect("a call has a symbol");
+        // A lazy call whose argument is new at each attempt would be started again and again.
+        let is_plain = self.built_in(call).is_some() && !self.takes_terms(call);
+        if let Some(blockers) = self.attempt.filter(|_| !is_plain || self.has_lazy) {
+            return self.call_once(call, arguments, blockers);
+        }
         if self.takes_terms(call) {
             let result = self.new_variable();
             self.nested(|writer| writer.make_calls(vec![(call, result)], Reading::Evaluated))?;
             return Ok(result);
         }
-        if self.built_in(call).is_some() {
+        if is_plain {
             let key = (symbol, arguments.clone(), true);
-            return Ok(self.shared_or(key, |writer| {
-                writer.define(|target| Instruction::Compute { target, symbol, arguments })
-            }));
+            return Ok(self.shared_or(key, |writer| writer.define(|target| Instruction::Compute { target, symbol, arguments })));
         }
         Ok(self.call_function(symbol, arguments, None))
+    }
+
+    /// A call in a condition that is being tested: other rules and later attempts reuse its result.
+    fn call_once(&mut self, call: Term<'a>, arguments: Vec<Use>, blockers: Use) -> Emitted<Use> {
+        let symbol = call.symbol().expect("a call has a symbol");
+        // One that takes terms is known by its place in the code and the values of its variables.
+        let (callee, key) = if self.takes_terms(call) {
+            self.numbered_calls += 1;
+            (u32::MAX - self.numbered_calls, call.variables().map(|variable| self.variable(variable)).collect())
+        } else {
+            (symbol.0, arguments.clone())
+        };
+        let (if_new, if_known) = (self.body.label(), self.body.label());
+        let result = self.define(|target| Instruction::Share { target, callee, blockers, if_new, if_known, arguments: key });
+        self.body.place(if_new);
+        let (attempt, shared) = (self.attempt.take(), std::mem::take(&mut self.shared));
+        if self.takes_terms(call) {
+            self.nested(|writer| writer.make_calls(vec![(call, result)], Reading::Evaluated))?;
+        } else if self.built_in(call).is_some() {
+            self.emit(Instruction::Require { symbol, result, arguments });
+        } else {
+            self.call_function(symbol, arguments, Some(result));
+        }
+        self.flush_call();
+        (self.attempt, self.shared) = (attempt, shared);
+        self.body.place(if_known);
+        Ok(result)
     }
 
     /// Calls a function, unless the same call has been made and cannot reach a choice. Gives the

@@ -24,6 +24,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         for equation in rule.left.arguments().zip(parameters.iter().copied()) {
             self.match_pattern(equation, failure)?;
         }
+        self.attempt = Some(blockers);
         for &step in planned.steps.iter().flatten() {
             match step {
                 Step::Match { term, pattern, strictly } => {
@@ -40,6 +41,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 }
             }
         }
+        self.attempt = None;
         let result = parameters[parameters.len() - 1];
         self.emit(Instruction::Commit { result, blockers, otherwise: failure.otherwise });
         planned.number.inspect(|&number| self.body.note(NoteKind::Applies(number)));

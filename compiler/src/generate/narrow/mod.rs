@@ -71,6 +71,11 @@ pub(super) struct Writer<'g, 'o, 'a> {
     shared: FxHashMap<(Symbol, Vec<Use>, bool), Use>,
     derivability: Option<&'g Derivability>,
     owner: Option<u32>,
+    /// While a rule's conditions are only being tested: the notes of the attempt.
+    attempt: Option<Use>,
+    has_lazy: bool,
+    /// How many `if`s in such conditions have been given numbers.
+    numbered_calls: u32,
     /// The procedures for `if`s that are still to be compiled, and the number of the next.
     queue: VecDeque<Vec<Source<'a>>>,
     next_procedure: u32,
@@ -138,6 +143,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         next_procedure: u32,
     ) -> Self {
         let (variables, shared, queue) = Default::default();
+        let has_lazy = derivability.is_some() && output.signature.symbols().any(|symbol| output.signature.is_lazy(symbol));
         Self {
             output,
             body: Body::new(0),
@@ -145,8 +151,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             last_call: None,
             shared,
             derivability,
-            owner: None,
-            queue,
+            owner: None, attempt: None, has_lazy, numbered_calls: 0, queue,
             next_procedure,
         }
     }
