@@ -74,7 +74,7 @@ impl Engine {
         use Strategy::{Auto, Decomposition, Innermost, Normalizing, Superposition};
         self.prepare(true)?;
         let module = self.machine.as_ref().expect("it has just been prepared").module();
-        let is_reached = reaches_call(&self.signature, module, goal.conditions);
+        let is_reached = reaches_call(module, goal.conditions);
         let (strategy, name) = (options.strategy, options.strategy.name());
         let is_prolog = self.signature.syntax() == Syntax::Prolog;
         let needs_normal_forms =
@@ -165,6 +165,8 @@ fn refused(settings: Option<Settings>, options: &SolveOptions) -> Vec<Feature> {
         &[Feature::Difference, Feature::Conversion]
     } else if settings.is_basic() {
         &[]
+    } else if settings.policy == Policy::Decomposition {
+        &[Feature::Choice, Feature::ReachedCall]
     } else {
         // It copies calls, so a shared choice would be made twice.
         &[Feature::Choice]

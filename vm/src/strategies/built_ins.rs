@@ -72,6 +72,16 @@ impl Step<'_> {
         sides.iter().any(|&side| self.machine.heap.holds_call(side)).then_some(sides)
     }
 
+    /// Whether only a search could tell that these terms are normal forms.
+    pub(super) fn may_search(&mut self, terms: &[Value]) -> bool {
+        let (heap, module) = (&mut self.machine.heap, &self.machine.module);
+        let searches = |part: Value| {
+            let code = part.symbol().map(|symbol| module.symbols[symbol.index()]);
+            code.is_some_and(|code| code.function.is_some() && !code.is_pure)
+        };
+        terms.iter().any(|&term| heap.any_part(term, false, |_, part| searches(part)))
+    }
+
     /// Decides the first `\=` that the normal forms of its sides can. A safe point.
     pub(super) fn decide_differences(&mut self, goals: &[Value]) -> Result<Outcome<()>, Halt> {
         let waiting: Vec<usize> =
@@ -79,16 +89,10 @@ impl Step<'_> {
         for index in waiting {
             let goal = self.goals()[index];
             let normal = self.normal_forms(&self.sides(self.sides(goal)[0]))?;
-            let (heap, module) = (&mut self.machine.heap, &self.machine.module);
-            // Only a search could tell whether such a call is a normal form.
-            let searches = |part: Value| {
-                let code = part.symbol().map(|symbol| module.symbols[symbol.index()]);
-                code.is_some_and(|code| code.function.is_some() && !code.is_pure)
-            };
-            if normal.iter().any(|&side| heap.any_part(side, false, |_, part| searches(part))) {
+            if self.may_search(&normal) {
                 continue;
             }
-            match heap.decide(normal[0], normal[1], &mut Vec::new()) {
+            match self.machine.heap.decide(normal[0], normal[1], &mut Vec::new()) {
                 Verdict::Same => return Ok(Outcome::Fails(Failure::Mismatch)),
                 Verdict::Different => return Ok(Outcome::Becomes(self.replace_goal(index, &[])?)),
                 Verdict::Undecided => {}

@@ -80,6 +80,9 @@ pub struct Plan {
     /// second. The first clause is the query's: its left side is the list of its variables.
     pub procedure: ProcedureId,
     pub rules: BTreeMap<Symbol, Vec<RuleCode>>,
+    /// Rules that simplify, of functions whose own code cannot be used since it would search.
+    /// Each of their goals [`COMPUTES`] a comparison, which must be true of the normal forms.
+    pub matching: BTreeMap<Symbol, Vec<RuleCode>>,
 }
 
 /// Among the machine's roots: the lists of the query's variables, of the goals, and of copies of

@@ -2,7 +2,7 @@
 
 use super::normal::rewritten_sides;
 use super::observer::Action;
-use super::terms::{Path, items};
+use super::terms::{Path, items, position};
 use super::{COMPUTES, IS_VALUE, JOINS, Policy, REACHES, RuleCode, Step, VARIABLES};
 use crate::{Halt, Stop, Symbol, Value};
 
@@ -189,10 +189,7 @@ impl Step<'_> {
         match place {
             Place::Side(side) => Ok(vec![(goal, side)]),
             Place::Operand(index) => Ok(vec![(goal, 0), (self.sides(goal)[0], index)]),
-            Place::Call { number, sides } => {
-                let mut numbers = 0..;
-                self.visit_calls(goal, sides, |_| numbers.next() == Some(number))
-            }
+            Place::Call { number, sides } => self.path_to_call(goal, sides, number),
         }
     }
 
@@ -226,8 +223,7 @@ impl Step<'_> {
         let left = if relation.is_some() { self.variable()? } else { self.unmarked(call)? };
         let Some(parts) = self.run(rule.clause, left)? else { return Ok(None) };
         if let Some(before) = before {
-            let position: Vec<usize> = path.iter().map(|&(_, index)| index + 1).collect();
-            self.machine.report_step(action, rule.number, &position, before);
+            self.machine.report_step(action, rule.number, &position(path), before);
         }
         let left = self.machine.heap.resolve(left);
         let mut goals = match relation {

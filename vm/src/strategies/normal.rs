@@ -1,6 +1,8 @@
 //! Simplifying terms with logic variables, by the compiled functions.
 
-use super::{JOINS, REACHES, Step};
+use super::observer::Action;
+use super::terms::position;
+use super::{JOINS, REACHES, RuleCode, Step};
 use crate::heap::Variables;
 use crate::{Halt, Symbol, Value};
 
@@ -45,6 +47,63 @@ impl Step<'_> {
             *goal = self.make(Symbol(goal.tag()), &sides)?;
         }
         Ok(self.set_goals(&goals, Value::NIL)?)
+    }
+
+    /// Rewrites one call that the compiled functions leave alone, if there is one. A safe point.
+    pub(super) fn rewrite_once(&mut self) -> Result<bool, Halt> {
+        let matching = &self.plan.matching;
+        for index in 0..if matching.is_empty() { 0 } else { self.goals().len() } {
+            let (goal, mut heads) = (self.goals()[index], Vec::new());
+            self.visit_calls(goal, rewritten_sides(goal), |head| {
+                heads.push(head);
+                false
+            })?;
+            // From the last, so that arguments come before their calls.
+            for (number, head) in heads.iter().enumerate().rev() {
+                for &rule in matching.get(head).into_iter().flatten() {
+                    if self.rewrite_at(index, number, rule)? {
+                        return Ok(true);
+                    }
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn rewrite_at(&mut self, index: usize, number: usize, rule: RuleCode) -> Result<bool, Halt> {
+        let find = |step: &mut Self| {
+            let goal = step.goals()[index];
+            step.path_to_call(goal, rewritten_sides(goal), number)
+        };
+        self.machine.safe_point()?;
+        let (path, left) = (find(self)?, self.variable()?);
+        let parts = self.run(rule.clause, left)?.expect("a variable unifies with a left side");
+        let (call, left) = (self.subterm(&path), self.machine.heap.resolve(left));
+        if !(self.is_instance(call, left)? && self.machine.heap.unify(left, call)) {
+            return Ok(false);
+        }
+        let tests: Vec<Value> = parts[1..].iter().map(|&test| self.sides(test)[0]).collect();
+        let operands: Vec<Value> = tests.iter().flat_map(|&test| self.sides(test)).collect();
+        self.machine.roots.push(parts[0]);
+        let normal = self.normal_forms(&operands)?;
+        let right = self.machine.roots.pop();
+        for (comparison, operands) in tests.iter().map(|it| Symbol(it.tag())).zip(normal.chunks(2))
+        {
+            let value = self.machine.heap.apply_built_in(comparison, operands, &mut Vec::new())?;
+            if value != Some(Value::TRUE)
+                || comparison == Symbol::DIFFER && self.may_search(operands)
+            {
+                return Ok(false);
+            }
+        }
+        let path = find(self)?;
+        if let Some(before) = self.picture_call(self.subterm(&path))? {
+            self.machine.report_step(Action::Rewrite, rule.number, &position(&path), before);
+        }
+        self.machine.totals.rewrites += 1;
+        let goal = self.replace_subterm(&path, right)?;
+        self.replace_goal(index, &[goal])?;
+        Ok(true)
     }
 }
 

@@ -108,6 +108,9 @@ impl Step<'_> {
     fn go_on(&mut self) -> Result<Option<Event>, Halt> {
         if self.plan.settings.policy == Policy::Normalizing {
             self.normalize_goals()?;
+            if self.rewrite_once()? {
+                return Ok(None);
+            }
         }
         let outcome = self.simplify_goals()?;
         if matches!(outcome, Outcome::Becomes(())) {

@@ -23,7 +23,7 @@ impl Step<'_> {
         Ok(false)
     }
 
-    fn is_instance(&mut self, term: Value, pattern: Value) -> Result<bool, Stop> {
+    pub(super) fn is_instance(&mut self, term: Value, pattern: Value) -> Result<bool, Stop> {
         let (mut bound, mut pairs) = (FxHashMap::default(), vec![(term, pattern)]);
         while let Some((term, pattern)) = pairs.pop() {
             self.work += 1;

@@ -7,6 +7,11 @@ use crate::{Stop, Symbol, Value};
 /// The way from a goal down to a subterm: each term, and which of its arguments comes next.
 pub(super) type Path = Vec<(Value, usize)>;
 
+/// The path as people write it, counting from 1.
+pub(super) fn position(path: &Path) -> Vec<usize> {
+    path.iter().map(|&(_, index)| index + 1).collect()
+}
+
 /// Each item of a list, with the list after it.
 pub(super) fn cells(heap: &Heap, list: Value) -> impl Iterator<Item = (Value, Value)> {
     let cell = |list| Some(heap.resolve(list)).filter(|list| list.has_symbol(Symbol::CONS));
@@ -163,6 +168,17 @@ impl Step<'_> {
             path.push((term, 0));
         }
         Ok(path)
+    }
+
+    /// The path to the call with this number, in the order of [`visit_calls`](Self::visit_calls).
+    pub(super) fn path_to_call(
+        &mut self,
+        goal: Value,
+        sides: usize,
+        number: usize,
+    ) -> Result<Path, Stop> {
+        let mut numbers = 0..;
+        self.visit_calls(goal, sides, |_| numbers.next() == Some(number))
     }
 
     pub(super) fn subterm(&self, path: &Path) -> Value {

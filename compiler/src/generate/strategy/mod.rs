@@ -12,7 +12,7 @@ use super::narrow::terms::Reading;
 use super::output::Output;
 use super::{CompileError, Goal, list_of};
 use crate::analysis::{self, Role, goals_of};
-use crate::rules::{Condition, Head, Origin, RuleKind, Signature, Symbol, Term, TermBuilder};
+use crate::rules::{Condition, Head, Origin, Rule, Signature, Symbol, Term, TermBuilder};
 use bumpalo::Bump;
 use std::collections::BTreeMap;
 use strait_vm::Budget;
@@ -38,6 +38,8 @@ struct Source<'a> {
     variable_count: usize,
     number: Option<u32>,
     origin: Origin,
+    /// Whether it is for simplifying. Its subgoals are then comparisons of normal forms.
+    matches: bool,
 }
 
 /// Adds the code for a goal to a module that has all the symbols of `signature`.
@@ -55,15 +57,21 @@ pub fn compile<'a>(
     lowering.add_conditions(&mut query, goal.conditions);
     let mut sources = vec![query];
     for &(number, rule) in &scope.rules {
-        // A lemma is an equation like any other to a strategy that cannot simplify by it.
-        let is_pure = rule.left.symbol().is_some_and(|head| module.symbols[head.index()].is_pure);
-        if rule.kind == RuleKind::Lemma && settings.policy == Policy::Normalizing && is_pure {
-            continue;
-        }
         let source = Source::new(rule.left, rule.right, rule.variables.len());
         let mut source = Source { number: Some(number), origin: rule.origin, ..source };
-        lowering.add_conditions(&mut source, rule.conditions);
-        sources.push(source);
+        let mut simplifies = settings.policy == Policy::Normalizing && rule.kind.simplifies();
+        // The compiled function simplifies by all its rules, unless it can reach a search.
+        if simplifies && rule.left.symbol().is_some_and(|it| !module.symbols[it.index()].is_pure) {
+            let tests = lowering.tests(&rule);
+            simplifies = tests.is_some();
+            let matching = |subgoals| Source { subgoals, matches: true, ..source.clone() };
+            sources.extend(tests.map(matching));
+        }
+        // A lemma is an equation like any other to a strategy that cannot simplify by it.
+        if rule.kind.narrows() || !simplifies {
+            lowering.add_conditions(&mut source, rule.conditions);
+            sources.push(source);
+        }
     }
     sources.extend(scope.built_ins.iter().flat_map(|&symbol| built_ins::rules(arena, symbol)));
 
@@ -72,7 +80,8 @@ pub fn compile<'a>(
     let mut writer = Writer::new(&mut output, None, id.0 + 1);
     writer.body = Body::new(2);
     let mut procedure = writer.place_entry(None, None)?;
-    let mut rules: BTreeMap<Symbol, Vec<RuleCode>> = BTreeMap::new();
+    let mut plan =
+        Plan { settings, procedure: id, rules: BTreeMap::new(), matching: BTreeMap::new() };
     for (clause, source) in sources.iter().enumerate() {
         writer.start_rule(source.variable_count, source.number, source.origin);
         source.number.inspect(|&number| writer.body.note(NoteKind::Applies(number)));
@@ -82,17 +91,18 @@ pub fn compile<'a>(
         writer.proceed();
         writer.place_clause(&mut procedure, vec![Pattern::Any; 2], false, true)?;
         if let Some(head) = source.left.symbol().filter(|_| clause > 0) {
-            rules.entry(head).or_default().push(RuleCode { clause, number: source.number });
+            let table = if source.matches { &mut plan.matching } else { &mut plan.rules };
+            table.entry(head).or_default().push(RuleCode { clause, number: source.number });
         }
     }
     module.procedures.push(procedure);
-    Ok(Plan { settings, procedure: id, rules })
+    Ok(plan)
 }
 
 impl<'a> Source<'a> {
     fn new(left: Term<'a>, right: Term<'a>, variable_count: usize) -> Self {
         let (subgoals, number, origin) = Default::default();
-        Self { left, right, subgoals, variable_count, number, origin }
+        Self { left, right, subgoals, variable_count, number, origin, matches: false }
     }
 
     fn new_variable(&mut self, arena: &'a Bump) -> Term<'a> {
@@ -134,6 +144,26 @@ impl<'a> Lowering<'_, 'a> {
                 }
             }
         }
+    }
+
+    /// The rule's conditions as comparisons, unless it brings new variables.
+    fn tests(&self, rule: &Rule<'a>) -> Option<Vec<Subgoal<'a>>> {
+        let goals = goals_of(rule.conditions, &|symbol| self.scope.role(symbol));
+        let tests = goals.into_iter().map(|goal| {
+            let (comparison, left, right) = match goal {
+                analysis::Goal::Join { left, right, strictly } => {
+                    (if strictly { Symbol::STRICT_EQUAL } else { Symbol::EQUAL }, left, right)
+                }
+                analysis::Goal::Reach { pattern, .. } if self.scope.holds_call(pattern) => {
+                    return None;
+                }
+                analysis::Goal::Reach { term, pattern } => (Symbol::EQUAL, term, pattern),
+                analysis::Goal::Compare { comparison, left, right } => (comparison, left, right),
+            };
+            let call = Term::new(self.arena, Head::Symbol(comparison), &[left, right]);
+            Some(Subgoal::Computes(call, Term::TRUE))
+        });
+        tests.collect::<Option<_>>().filter(|_| !scope::brings_variables(rule))
     }
 
     /// A term for what this one rewrites to.

@@ -25,7 +25,7 @@ pub enum Feature {
     Difference,
     /// A semi-equational condition.
     Conversion,
-    /// `->*` in the goal, with a call on its right.
+    /// A condition `->*` with a call on its right.
     ReachedCall,
     Lemma,
     /// A function that may be left stuck where any term would do.
@@ -57,23 +57,17 @@ impl<'a> Scope<'a> {
         is_plain: bool,
     ) -> Self {
         let (signature, by_symbol) = (&program.signature, program.rules_by_symbol());
-        let role = |symbol: Symbol| match module.symbols[symbol.index()].function {
-            Some(_) => Role::Function,
-            None if module.shapes[symbol].defined => Role::BuiltIn,
-            None => Role::Constructor,
-        };
         let (rules, built_ins, features) = Default::default();
-        let roles = signature.symbols().map(role).collect();
-        let is_partial = (module.symbols.iter())
-            .map(|code| code.procedure.is_some_and(|id| !module.procedures[id.0 as usize].is_total))
-            .collect();
+        let roles = signature.symbols().map(|symbol| role_in(module, symbol)).collect();
+        let is_partial = |symbol: Symbol| {
+            let procedure = module.symbols.get(symbol.index()).and_then(|code| code.procedure);
+            procedure.is_some_and(|id| !module.procedures[id.0 as usize].is_total)
+        };
+        let is_partial = signature.symbols().map(is_partial).collect();
         let mut scope = Self { roles, is_partial, rules, built_ins, features };
         let sides = scope.sides(signature, goal, None);
         if sides.iter().any(|side| side.variables().next().is_some()) {
             scope.note(Feature::Unknown, None, || "a variable".into());
-        }
-        if reaches_call(signature, module, goal) {
-            scope.note(Feature::ReachedCall, None, || "a call on the right of `->*`".into());
         }
         let mut pending: Vec<_> = sides.into_iter().map(|side| (side, None)).collect();
         let mut is_met = vec![false; signature.symbol_count()];
@@ -148,10 +142,8 @@ impl<'a> Scope<'a> {
     fn meet_rule(&mut self, signature: &Signature, rule: &Rule<'a>) -> Vec<Term<'a>> {
         let origin = Some(rule.origin);
         let name = || rule.left.symbol().map_or(String::new(), |head| indicator(signature, head));
-        let old: BTreeSet<u32> = rule.left.variables().collect();
         let computes = |symbol| is_arithmetic(symbol) && self.role(symbol) == Role::BuiltIn;
         let is_choice = rule.kind == RuleKind::Choice && rule.right != Term::TRUE;
-        let brings_variables = rule.terms().flat_map(Term::variables).any(|it| !old.contains(&it));
         let matches_calls = rule.left.arguments().any(|pattern| self.holds_call(pattern));
         for (is_used, feature, text) in [
             (matches_calls, Feature::CallPattern, "a call inside a left side of"),
@@ -162,7 +154,7 @@ impl<'a> Scope<'a> {
             ),
             (is_choice, Feature::Choice, "the choice (`~>`) of"),
             (rule.kind == RuleKind::Lemma, Feature::Lemma, "the lemma (`=>`) of"),
-            (brings_variables, Feature::Unknown, "a new variable in a rule of"),
+            (brings_variables(rule), Feature::Unknown, "a new variable in a rule of"),
         ] {
             if is_used {
                 self.note(feature, origin, || format!("{text} `{}`", name()));
@@ -187,6 +179,9 @@ impl<'a> Scope<'a> {
             if let Goal::Compare { comparison: Symbol::DIFFER, .. } = goal {
                 let sign = if signature.syntax() == Syntax::Eq { "\\=" } else { "<>" };
                 self.note(Feature::Difference, origin, || format!("the condition `{sign}`"));
+            }
+            if matches!(goal, Goal::Reach { pattern, .. } if self.holds_call(pattern)) {
+                self.note(Feature::ReachedCall, origin, || "a call on the right of `->*`".into());
             }
             let (Goal::Join { left, right, .. }
             | Goal::Compare { left, right, .. }
@@ -218,15 +213,24 @@ impl<'a> Scope<'a> {
     }
 }
 
-/// Whether the goal asks that a term rewrite to one that holds a call. Simplifying could pass it.
-pub fn reaches_call(signature: &Signature, module: &Module, goal: &[Condition<'_>]) -> bool {
-    let is_call = |symbol: Symbol| module.shapes[symbol].defined;
-    let role = |symbol: Symbol| match module.symbols[symbol.index()].function {
-        None if is_call(symbol) => Role::BuiltIn,
+pub(super) fn brings_variables(rule: &Rule<'_>) -> bool {
+    let old: BTreeSet<u32> = rule.left.variables().collect();
+    rule.terms().flat_map(Term::variables).any(|variable| !old.contains(&variable))
+}
+
+/// The module has yet to learn the symbols that a goal brings, which are constructors.
+fn role_in(module: &Module, symbol: Symbol) -> Role {
+    match module.symbols.get(symbol.index()) {
+        Some(code) if code.function.is_some() => Role::Function,
+        Some(_) if module.shapes[symbol].defined => Role::BuiltIn,
         _ => Role::Constructor,
-    };
-    signature.syntax() != Syntax::Prolog
-        && goals_of(goal, &role).iter().any(
-            |goal| matches!(goal, Goal::Reach { pattern, .. } if pattern.symbols().any(is_call)),
-        )
+    }
+}
+
+/// Whether the goal asks that a term rewrite to one that holds a call. Simplifying could pass it.
+pub fn reaches_call(module: &Module, goal: &[Condition<'_>]) -> bool {
+    let role = |symbol| role_in(module, symbol);
+    let holds_call = |term: Term<'_>| term.symbols().any(|it| role(it) != Role::Constructor);
+    let is_reached = |goal: &_| matches!(goal, &Goal::Reach { pattern, .. } if holds_call(pattern));
+    !module.is_prolog && goals_of(goal, &role).iter().any(is_reached)
 }
