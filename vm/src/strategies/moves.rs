@@ -45,6 +45,9 @@ impl Step<'_> {
             // The less is known of a goal, the more ways it has.
             order.sort_by_key(|&index| self.sides(goals[index]).map(Value::is_variable));
         }
+        if settings.policy == Policy::GoalDirected && !settings.is_plain {
+            self.bounded_goal(&goals).inspect(|&index| order[..=index].rotate_right(1));
+        }
         for index in order {
             let goal = goals[index];
             let ways = match settings.policy {
@@ -58,6 +61,22 @@ impl Step<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The leftmost oriented goal with a ground side, whose search is likely to be finite. It does
+    /// not overtake a test, which may be what keeps it from looping.
+    fn bounded_goal(&mut self, goals: &[Value]) -> Option<usize> {
+        for (index, &goal) in goals.iter().enumerate().filter(|it| it.1.has_symbol(REACHES)) {
+            let [source, target] = self.sides(goal);
+            let is_test = target == Value::TRUE || target == Value::FALSE;
+            let heap = &mut self.machine.heap;
+            if heap.is_ground(source) || !is_test && heap.is_ground(target) {
+                return Some(index);
+            } else if is_test {
+                break;
+            }
+        }
+        None
     }
 
     fn calls(&mut self, goal: Value, sides: usize) -> Result<Vec<Way>, Stop> {

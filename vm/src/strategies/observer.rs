@@ -82,6 +82,8 @@ pub(crate) struct Observer {
     entered: Picture,
     frames: FxHashMap<usize, Picture>,
     is_unifying_head: bool,
+    /// The total at the last instruction. A clause that was entered by matching has added to it.
+    rewrites: u64,
 }
 
 impl std::fmt::Debug for Observer {
@@ -128,6 +130,7 @@ impl Machine {
             entered: None,
             frames: FxHashMap::default(),
             is_unifying_head: false,
+            rewrites: 0,
         }));
         Box::new(Observed(space))
     }
@@ -211,6 +214,8 @@ impl Machine {
         let Some(observer) = self.observer.as_mut().filter(|it| it.current.is_some()) else {
             return;
         };
+        let has_matched =
+            std::mem::replace(&mut observer.rewrites, self.totals.rewrites) != self.totals.rewrites;
         let opcode = Opcode::ALL[self.module.code[offset as usize] as usize];
         let unifies = matches!(
             opcode,
@@ -236,8 +241,8 @@ impl Machine {
         if let Some(rule) = rules.first().map(|&rule| Some(rule)).or(reflects.then_some(None)) {
             let action = match clause {
                 _ if reflects => Action::Reflect,
-                Some(_) => Action::Narrow,
-                None => Action::Rewrite,
+                Some(_) if !has_matched => Action::Narrow,
+                _ => Action::Rewrite,
             };
             observer.is_unifying_head = clause.is_some();
             let call = observer.entered.take();
@@ -272,6 +277,7 @@ impl Space for Observed {
     fn take(&mut self, machine: &mut Machine, alternative: u32, is_last: bool) -> Result<(), Halt> {
         if let Some(observer) = &mut machine.observer {
             observer.enter(alternative);
+            observer.rewrites = machine.totals.rewrites;
             observer.choices.pop_if(|_| is_last);
         }
         self.0.take(machine, alternative, is_last)

@@ -9,6 +9,8 @@ use crate::{Halt, Machine, Stop, Symbol, Value};
 
 /// Looking at this many goals or subterms costs as much as one step of the default solver.
 const WORK_PER_FUEL: usize = 8;
+/// Enough for a move and its usual eager steps, so that a branch is cut off between moves.
+const LEAST_PASSES: u32 = 8;
 const LARGEST_SIZE: u64 = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,6 +140,7 @@ impl Step<'_> {
 
 impl Space for PolicySpace {
     fn advance(&mut self, machine: &mut Machine, fuel: &mut i32) -> Result<Event, Halt> {
+        let mut passes = 0;
         loop {
             machine.safe_point()?;
             let mut step = Step { machine, plan: &self.plan, work: 0 };
@@ -152,7 +155,9 @@ impl Space for PolicySpace {
             *fuel -= 1 + (step.work / WORK_PER_FUEL).min(1 << 24) as i32;
             self.phase = if event.is_some() { Phase::Rest } else { Phase::Simplify };
             self.choices += usize::from(matches!(event, Some(Event::Choice(_))));
-            if let Some(event) = event.or((*fuel <= 0).then_some(Event::Pause)) {
+            passes += 1;
+            let pauses = *fuel <= 0 && passes >= LEAST_PASSES;
+            if let Some(event) = event.or(pauses.then_some(Event::Pause)) {
                 return Ok(event);
             }
         }

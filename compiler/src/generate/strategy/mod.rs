@@ -70,6 +70,7 @@ pub fn compile<'a>(
         // A lemma is an equation like any other to a strategy that cannot simplify by it.
         if rule.kind.narrows() || !simplifies {
             lowering.add_conditions(&mut source, rule.conditions);
+            sources.extend(lowering.solving_arithmetic(&source));
             sources.push(source);
         }
     }
@@ -144,6 +145,22 @@ impl<'a> Lowering<'_, 'a> {
                 }
             }
         }
+    }
+
+    /// For a left side with arithmetic, as in `f(N + 1)`: the rule for calls that have its value.
+    fn solving_arithmetic(&self, source: &Source<'a>) -> Option<Source<'a>> {
+        let position = source.left.subterms().position(|part| self.scope.computes(part))?;
+        let (mut solving, call) = (source.clone(), source.left.subterm(position));
+        let value = solving.new_variable(self.arena);
+        let mut nodes = source.left.nodes().to_vec();
+        nodes.splice(position..position + call.size(), value.nodes().iter().copied());
+        for (start, node) in nodes[..position].iter_mut().enumerate() {
+            node.size -=
+                if start + node.size as usize > position { call.size() as u32 - 1 } else { 0 };
+        }
+        solving.left = Term::at(self.arena.alloc_slice_copy(&nodes));
+        solving.subgoals.insert(0, Subgoal::Computes(call, value));
+        Some(solving)
     }
 
     /// The rule's conditions as comparisons, unless it brings new variables.

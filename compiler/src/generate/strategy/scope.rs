@@ -17,7 +17,7 @@ pub enum Feature {
     Host,
     /// `->*` as a function.
     NestedReach,
-    /// Arithmetic in a left side, which the default strategy solves.
+    /// More than one arithmetic operation in a left side, which the default strategy solves.
     ArithmeticPattern,
     /// A `~>` rule that is no Horn clause.
     Choice,
@@ -108,6 +108,10 @@ impl<'a> Scope<'a> {
         term.symbols().any(|symbol| self.role(symbol) != Role::Constructor)
     }
 
+    pub(super) fn computes(&self, term: Term<'_>) -> bool {
+        term.symbol().is_some_and(|head| is_arithmetic(head) && self.role(head) == Role::BuiltIn)
+    }
+
     fn note(&mut self, feature: Feature, origin: Option<Origin>, text: impl FnOnce() -> String) {
         self.features.entry(feature).or_insert_with(|| (text(), origin));
     }
@@ -142,15 +146,15 @@ impl<'a> Scope<'a> {
     fn meet_rule(&mut self, signature: &Signature, rule: &Rule<'a>) -> Vec<Term<'a>> {
         let origin = Some(rule.origin);
         let name = || rule.left.symbol().map_or(String::new(), |head| indicator(signature, head));
-        let computes = |symbol| is_arithmetic(symbol) && self.role(symbol) == Role::BuiltIn;
+        let operations = rule.left.subterms().filter(|&part| self.computes(part)).count();
         let is_choice = rule.kind == RuleKind::Choice && rule.right != Term::TRUE;
         let matches_calls = rule.left.arguments().any(|pattern| self.holds_call(pattern));
         for (is_used, feature, text) in [
             (matches_calls, Feature::CallPattern, "a call inside a left side of"),
             (
-                rule.left.symbols().any(computes),
+                operations > 1,
                 Feature::ArithmeticPattern,
-                "arithmetic in a left side of",
+                "several arithmetic operations in one left side of",
             ),
             (is_choice, Feature::Choice, "the choice (`~>`) of"),
             (rule.kind == RuleKind::Lemma, Feature::Lemma, "the lemma (`=>`) of"),
