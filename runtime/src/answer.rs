@@ -12,6 +12,16 @@ const CONSTRAINT: u16 = 999;
 
 /// Values for a goal's variables, and the constraints on them that still wait. It displays as
 /// `X = _1, Y = [1|_1] where _1 \= []`, or as `true` if there is nothing to show.
+///
+/// ```
+/// use strait::{Engine, Program};
+///
+/// let mut engine = Engine::new(&Program::compile("twice(X) -> 2 * X.")?);
+/// let answer = engine.solve("twice(X) = 8, Y > X")?.next().unwrap()?;
+/// assert_eq!(answer.get("X").unwrap().to_i64(), Some(4));
+/// assert_eq!(answer.constraints()[0].to_string(), "_1 > 4");
+/// # Ok::<(), strait::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Answer {
     pub(crate) names: Arc<[String]>,

@@ -54,25 +54,29 @@ impl Engine {
             Some(Symbol::IF | Symbol::REACHES) => 1,
             _ => usize::MAX,
         };
-        let mut stuck: Vec<StuckCall> = Vec::new();
+        let mut found: Vec<(Symbol, Term)> = Vec::new();
         let calls = value.subterms(evaluated).filter_map(|term| Some((function(&term)?, term)));
         for (symbol, call) in calls.take(MOST_CANDIDATES) {
             self.canceller.check()?;
+            // A nest of one associative symbol is one call.
+            let is_sum = signature.theory(symbol) == Theory::AssociativeCommutative;
+            let mut inner = call.subterms(evaluated).filter_map(|term| function(&term));
             let is_innermost =
-                || call.subterms(evaluated).filter_map(|t| function(&t)).nth(1).is_none();
-            if !is_innermost() || stuck.iter().any(|known| known.call == call) {
-                continue;
+                if is_sum { inner.all(|other| other == symbol) } else { inner.nth(1).is_none() };
+            drop(inner);
+            if is_innermost && found.iter().all(|(_, known)| *known != call) {
+                found.retain(|(_, known)| !is_sum || call.arguments().all(|part| part != *known));
+                found.push((symbol, call));
             }
+        }
+        let explain = |(symbol, call): (Symbol, Term)| {
             let reasons = match &by_symbol[symbol.index()][..] {
                 [] => vec![Reason { rule: None, text: built_in_reason(symbol, &call) }],
                 numbers => self.reasons(&call, numbers)?,
             };
-            stuck.push(StuckCall { call, reasons });
-            if stuck.len() == MOST_CALLS {
-                break;
-            }
-        }
-        Ok(stuck)
+            Ok(StuckCall { call, reasons })
+        };
+        found.into_iter().take(MOST_CALLS).map(explain).collect()
     }
 
     fn reasons(&mut self, call: &Term, numbers: &[usize]) -> Result<Vec<Reason>, Error> {

@@ -238,7 +238,8 @@ impl Default for Goals {
             alive: 0,
             agenda: none,
             cursor: none,
-            is_rerun: false, notes: Value::NONE,
+            is_rerun: false,
+            notes: Value::NONE,
             has_lazy: false,
             has_peeks: false,
         }

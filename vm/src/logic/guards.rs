@@ -17,7 +17,8 @@ fn notes_of(heap: &Heap, record: Value) -> Value {
 
 /// Each note is a variable, or a record of a callee's number, its result and its arguments.
 fn each_note(heap: &Heap, list: Value) -> impl Iterator<Item = Value> {
-    let links = std::iter::successors(Some(list), |&link| link.is_boxed().then(|| heap.field(link, 1)));
+    let links =
+        std::iter::successors(Some(list), |&link| link.is_boxed().then(|| heap.field(link, 1)));
     links.take_while(|link| link.is_boxed()).map(|link| heap.field(link, 0))
 }
 
@@ -32,7 +33,8 @@ impl Machine {
         let record = self.heap.make_record(&[Value::NONE]);
         let carried = std::mem::replace(&mut self.solver.goals.notes, Value::NONE);
         if carried != Value::NONE {
-            let calls: Vec<Value> = each_note(&self.heap, carried).filter(|&note| is_call(note)).collect();
+            let calls: Vec<Value> =
+                each_note(&self.heap, carried).filter(|&note| is_call(note)).collect();
             self.heap.reserve(2 * calls.len())?;
             calls.into_iter().for_each(|call| self.note(record, call));
         }
@@ -48,7 +50,8 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn has_blockers(&self, record: Value) -> bool {
-        record.is_boxed() && each_note(&self.heap, notes_of(&self.heap, record)).any(|note| !is_call(note))
+        record.is_boxed()
+            && each_note(&self.heap, notes_of(&self.heap, record)).any(|note| !is_call(note))
     }
 
     /// Has the call that is about to wait take over the attempt's notes.
@@ -66,10 +69,15 @@ impl Machine {
     pub(super) fn share(&mut self, callee: u32, record: Value, arguments: &[Use]) -> (Value, bool) {
         let mut call = vec![Value::index(callee as usize), Value::NONE];
         call.extend(arguments.iter().map(|&argument| self.solver.window().get(argument)));
-        let is_like = |&note: &Value| is_call(note) && note.own_size() == call.len() && self.heap.field(note, 0) == call[0];
-        let earlier: Vec<Value> = each_note(&self.heap, notes_of(&self.heap, record)).filter(is_like).collect();
+        let is_like = |&note: &Value| {
+            is_call(note) && note.own_size() == call.len() && self.heap.field(note, 0) == call[0]
+        };
+        let earlier: Vec<Value> =
+            each_note(&self.heap, notes_of(&self.heap, record)).filter(is_like).collect();
         for note in earlier {
-            if (2..call.len()).all(|index| self.heap.identical(self.heap.field(note, index), call[index])) {
+            if (2..call.len())
+                .all(|index| self.heap.identical(self.heap.field(note, index), call[index]))
+            {
                 return (self.heap.field(note, 1), false);
             }
         }

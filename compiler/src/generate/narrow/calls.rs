@@ -76,7 +76,9 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         }
         if is_plain {
             let key = (symbol, arguments.clone(), true);
-            return Ok(self.shared_or(key, |writer| writer.define(|target| Instruction::Compute { target, symbol, arguments })));
+            return Ok(self.shared_or(key, |writer| {
+                writer.define(|target| Instruction::Compute { target, symbol, arguments })
+            }));
         }
         Ok(self.call_function(symbol, arguments, None))
     }
@@ -87,12 +89,22 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         // One that takes terms is known by its place in the code and the values of its variables.
         let (callee, key) = if self.takes_terms(call) {
             self.numbered_calls += 1;
-            (u32::MAX - self.numbered_calls, call.variables().map(|variable| self.variable(variable)).collect())
+            (
+                u32::MAX - self.numbered_calls,
+                call.variables().map(|variable| self.variable(variable)).collect(),
+            )
         } else {
             (symbol.0, arguments.clone())
         };
         let (if_new, if_known) = (self.body.label(), self.body.label());
-        let result = self.define(|target| Instruction::Share { target, callee, blockers, if_new, if_known, arguments: key });
+        let result = self.define(|target| Instruction::Share {
+            target,
+            callee,
+            blockers,
+            if_new,
+            if_known,
+            arguments: key,
+        });
         self.body.place(if_new);
         let (attempt, shared) = (self.attempt.take(), std::mem::take(&mut self.shared));
         if self.takes_terms(call) {

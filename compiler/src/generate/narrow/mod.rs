@@ -143,7 +143,8 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         next_procedure: u32,
     ) -> Self {
         let (variables, shared, queue) = Default::default();
-        let has_lazy = derivability.is_some() && output.signature.symbols().any(|symbol| output.signature.is_lazy(symbol));
+        let has_lazy = derivability.is_some()
+            && output.signature.symbols().any(|symbol| output.signature.is_lazy(symbol));
         Self {
             output,
             body: Body::new(0),
@@ -151,7 +152,11 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             last_call: None,
             shared,
             derivability,
-            owner: None, attempt: None, has_lazy, numbered_calls: 0, queue,
+            owner: None,
+            attempt: None,
+            has_lazy,
+            numbered_calls: 0,
+            queue,
             next_procedure,
         }
     }
