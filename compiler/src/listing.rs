@@ -66,6 +66,7 @@ pub fn function_name(signature: &Signature, module: &Module, index: usize) -> St
     let name = indicator(signature, function.symbol);
     match function.variant {
         Variant::Returns => name,
+        Variant::Resumes(rule) => format!("{name}[resumes {rule}]"),
         Variant::Fills(hole) => format!("{name}[fills {hole}]"),
         Variant::Raises(symbol) => format!("{name}[raises {}]", signature.name(symbol)),
     }

@@ -63,6 +63,15 @@ pub enum Outcome<'e> {
 type Reader =
     for<'a> fn(&'a Bump, &mut Signature, &str, &Budget) -> Result<rules::Query<'a>, ReadError>;
 
+/// For each key, its place among them when they are sorted.
+fn ranks(keys: impl Iterator<Item = impl Ord>) -> Vec<u32> {
+    let mut sorted: Vec<_> = keys.zip(0..).collect();
+    sorted.sort_unstable();
+    let mut ranks = vec![0; sorted.len()];
+    (0..).zip(sorted).for_each(|(rank, (_, index))| ranks[index] = rank);
+    ranks
+}
+
 impl Engine {
     /// An engine with the default [`Limits`].
     pub fn new(program: &Program) -> Self {
@@ -336,6 +345,13 @@ impl Engine {
         for symbol in self.signature.symbols().skip(machine.shapes().0.len()) {
             machine.add_symbol(self.signature.arity(symbol), name_number(&self.signature, symbol));
         }
+        if machine.module().has_theories {
+            let (signature, order) = (&self.signature, machine.print_order());
+            if order.symbols.len() != signature.symbol_count() {
+                let keys = signature.symbols().map(|s| (signature.name(s), signature.arity(s)));
+                order.symbols = ranks(keys);
+            }
+        }
         if !self.program.0.hosts.is_empty() {
             self.vocabulary();
         }
@@ -394,6 +410,7 @@ impl Engine {
         let Question::Eval(nodes) = &query.question else { unreachable!("callers pass a term") };
         let (term, names) = (rules::Term::at(nodes), query.variables.clone());
         if self.program.0.has_lazy_functions {
+            self.prepare(true)?.print_order().variables = ranks(names.iter());
             let graph = self.evaluate_lazily(term, names.len())?;
             return Ok(self.value(graph, names));
         }
@@ -406,7 +423,9 @@ impl Engine {
 
     fn evaluate_graph(&mut self, term: &Graph, names: Vec<String>) -> Result<Term, Error> {
         let keep = self.keeps_values;
-        let graph = self.prepare(false)?.evaluate(term, keep).map_err(|halt| self.explain(halt))?;
+        let machine = self.prepare(false)?;
+        machine.print_order().variables = ranks(names.iter());
+        let graph = machine.evaluate(term, keep).map_err(|halt| self.explain(halt))?;
         Ok(self.value(graph, names))
     }
 

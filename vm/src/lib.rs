@@ -21,6 +21,7 @@ mod shapes;
 mod simplify;
 pub mod strategies;
 pub mod symbol;
+pub mod theory;
 mod value;
 
 pub use arithmetic::{apply_small, is_arithmetic, is_comparison};

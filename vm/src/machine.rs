@@ -49,6 +49,8 @@ pub struct Machine {
     /// Whether a search or a stopped evaluation has left state behind.
     pub(crate) needs_reset: bool,
     pub(crate) scratch: Vec<Value>,
+    pub(crate) matcher: crate::theory::Matcher,
+    pub(crate) print_order: crate::theory::PrintOrder,
 }
 
 impl Machine {
@@ -73,6 +75,8 @@ impl Machine {
             search_bytes: 0,
             needs_reset: false,
             scratch: Vec::new(),
+            matcher: Default::default(),
+            print_order: Default::default(),
             module,
             heap,
             budget,

@@ -1,5 +1,6 @@
 //! What the heap and off-heap graphs need to know of each symbol.
 
+use crate::theory::Theory;
 use crate::{Symbol, Value};
 use serde::{Deserialize, Serialize};
 
@@ -8,6 +9,7 @@ pub struct Shape {
     pub arity: u32,
     /// Whether terms with this head are calls rather than data.
     pub defined: bool,
+    pub theory: Theory,
     /// For a *counted* unary constructor, the constant that its numerals start from: `s(s(zero))`
     /// is then one word. Otherwise [`Value::NONE`].
     pub zero: Value,
@@ -15,7 +17,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn constructor(arity: usize) -> Self {
-        Self { arity: arity as u32, defined: false, zero: Value::NONE }
+        Self { arity: arity as u32, defined: false, theory: Theory::Free, zero: Value::NONE }
     }
 
     pub fn is_counted(&self) -> bool {

@@ -144,6 +144,12 @@ impl Value {
         self.0 & BOXED != 0
     }
 
+    /// Whether this is a node of a sum's bag.
+    #[inline]
+    pub(crate) const fn is_closed_record(self) -> bool {
+        self.0 >> 59 == (BOXED | RECORD) >> 59
+    }
+
     /// Whether this points to a variable's cell, bound or not.
     #[inline]
     pub const fn is_variable(self) -> bool {

@@ -1,7 +1,7 @@
 //! Conditions in their simplest form, and whether they can be checked without a search.
 
 use super::Role;
-use crate::rules::{Condition, Relation, Rule, Symbol, Term};
+use crate::rules::{Condition, Relation, Rule, Signature, Symbol, Term, Theory};
 
 /// A condition, with `&`, `not` and comparisons that must be true or false taken apart.
 #[derive(Clone, Copy, Debug)]
@@ -91,11 +91,18 @@ pub(crate) fn goals_of<'a>(
 
 /// The steps that check the rule's conditions, if each new variable is bound by a pattern before
 /// it is used.
-pub(super) fn plan<'a>(rule: &Rule<'a>, role: &dyn Fn(Symbol) -> Role) -> Option<Vec<Step<'a>>> {
+pub(super) fn plan<'a>(
+    rule: &Rule<'a>,
+    signature: &Signature,
+    role: &dyn Fn(Symbol) -> Role,
+) -> Option<Vec<Step<'a>>> {
     let mut bound = vec![false; rule.variables.len()];
     let mut matched = rule.left;
-    let is_pattern =
-        |term: Term<'_>| term.symbols().all(|symbol| role(symbol) == Role::Constructor);
+    // A pattern that can match in several ways takes a search.
+    let is_free = |term: Term<'_>| term.symbols().all(|s| signature.theory(s) == Theory::Free);
+    let is_pattern = |term: Term<'_>| {
+        is_free(term) && term.symbols().all(|symbol| role(symbol) == Role::Constructor)
+    };
     let mut goals = goals_of(rule.conditions, role).into_iter();
     let mut steps = Vec::new();
     loop {
@@ -107,7 +114,7 @@ pub(super) fn plan<'a>(rule: &Rule<'a>, role: &dyn Fn(Symbol) -> Role) -> Option
             is_pattern(pattern) && (!is_known(pattern) || pattern.variables().next().is_none())
         };
         let step = match goal {
-            Goal::Reach { term, pattern } if is_known(term) => {
+            Goal::Reach { term, pattern } if is_known(term) && is_free(pattern) => {
                 Step::Match { term, pattern, strictly: false }
             }
             Goal::Join { left, right, strictly } if is_known(left) && suits(right) => {

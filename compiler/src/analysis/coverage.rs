@@ -2,7 +2,7 @@
 //! this errs the other way: a family of constructors is all that ever stand in one place together.
 
 use super::{Analysis, Role};
-use crate::rules::{Head, Term};
+use crate::rules::{Head, Term, Theory};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
@@ -57,6 +57,7 @@ pub(super) fn total_functions(analysis: &Analysis<'_, '_>) -> Vec<bool> {
             let mut variables: Vec<u32> = left.variables().collect();
             variables.sort_unstable();
             variables.is_sorted_by(|a, b| a < b)
+                && left.symbols().all(|s| analysis.program.signature.theory(s) == Theory::Free)
                 && !left.arguments().any(|argument| analysis.holds_call(argument))
         };
         let rows = || {

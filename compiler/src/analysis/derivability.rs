@@ -4,7 +4,7 @@
 //! which arguments it may return, and each call fills in what those can derive.
 
 use super::{Analysis, Role};
-use crate::rules::{Head, Symbol, Term};
+use crate::rules::{Head, Symbol, Term, Theory};
 use std::collections::BTreeSet;
 use strait_vm::code::Pattern;
 use strait_vm::{Budget, Stop, is_arithmetic};
@@ -50,8 +50,10 @@ impl Derivability {
             // A call that no rule applies to keeps its own head.
             heads.symbols.insert(symbol);
             heads.anything |= function.is_host;
+            // The arguments of a commutative symbol have no fixed places.
+            let is_free = analysis.program.signature.theory(symbol) == Theory::Free;
             function.rules.iter().for_each(|planned| {
-                table.add(planned.rule.right, Some(planned.rule.left), &mut heads)
+                table.add(planned.rule.right, is_free.then_some(planned.rule.left), &mut heads)
             });
             if heads != table.summaries[symbol.index()] {
                 table.summaries[symbol.index()] = heads;

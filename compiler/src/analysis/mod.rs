@@ -9,7 +9,9 @@ pub(crate) use conditions::{Goal, Step, goals_of};
 pub(crate) use derivability::Derivability;
 pub(crate) use numerals::counting_loop;
 
-use crate::rules::{Condition, Head, Relation, Rule, RuleKind, RuleSet, Symbol, Syntax, Term};
+use crate::rules::{
+    Condition, Head, Relation, Rule, RuleKind, RuleSet, Symbol, Syntax, Term, Theory,
+};
 use bumpalo::Bump;
 use petgraph::graph::{DiGraph, NodeIndex};
 use strait_vm::{Budget, Stop, is_arithmetic};
@@ -66,7 +68,11 @@ fn node(symbol: Symbol) -> NodeIndex {
 impl<'r, 'a> Analysis<'r, 'a> {
     pub fn new(program: &'r RuleSet<'a>, hosts: &[Symbol], budget: &Budget) -> Result<Self, Stop> {
         let signature = &program.signature;
-        let built_in = |symbol: Symbol| symbol.has_built_in() && signature.syntax() == Syntax::Eq;
+        let built_in = |symbol: Symbol| {
+            symbol.has_built_in()
+                && signature.syntax() == Syntax::Eq
+                && signature.theory(symbol) == Theory::Free
+        };
         let roles = signature
             .symbols()
             .map(|symbol| if built_in(symbol) { Role::BuiltIn } else { Role::Constructor });
@@ -133,7 +139,7 @@ impl<'r, 'a> Analysis<'r, 'a> {
             self.functions[symbol.index()].is_peeked |=
                 self.roles[symbol.index()] != Role::Constructor;
         }
-        let steps = conditions::plan(rule, &|symbol| self.role(symbol));
+        let steps = conditions::plan(rule, &self.program.signature, &|symbol| self.role(symbol));
         self.functions[head.index()].rules.push(Planned {
             rule: *rule,
             number: Some(number),

@@ -8,6 +8,7 @@ mod prolog;
 mod registers;
 mod simplify;
 pub mod strategy;
+mod theory;
 
 use crate::analysis::{Analysis, Role};
 use crate::rules::{Condition, Head, Origin, RuleSet, Signature, Symbol, Syntax, Term};
@@ -48,8 +49,10 @@ pub fn compile<'a>(
     let signature = &program.signature;
     let analysis = Analysis::new(program, &options.hosts, budget)?;
     declare_symbols(signature, &mut module);
+    module.has_theories = signature.has_theories();
     for symbol in signature.symbols() {
         let (role, function) = (analysis.role(symbol), analysis.function(symbol));
+        module.shapes.0[symbol.index()].theory = signature.theory(symbol);
         module.shapes.0[symbol.index()].defined = role != Role::Constructor;
         module.symbols[symbol.index()].is_pure = role == Role::Function && function.is_pure;
         module.symbols[symbol.index()].is_shareable = !function.searches;

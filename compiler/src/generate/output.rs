@@ -87,6 +87,10 @@ impl<'o, 'a> Output<'o, 'a> {
         }
     }
 
+    pub fn commutes(&self, symbol: Symbol) -> bool {
+        self.module.shapes[symbol].theory != crate::rules::Theory::Free
+    }
+
     pub fn is_counted(&self, symbol: Symbol) -> bool {
         self.module.shapes[symbol].is_counted()
     }

@@ -119,6 +119,9 @@ pub fn set_theory(signature: &mut Signature, symbol: Symbol, theory: Theory, spa
     if signature.arity(symbol) != 2 {
         return Err(Fault::at(span, "an associative or commutative symbol has two arguments"));
     }
+    if (Symbol::CONS..=Symbol::REACHES).contains(&symbol) && theory != Theory::Free {
+        return Err(Fault::at(span, "lists and relations cannot be associative or commutative"));
+    }
     if signature.theory(symbol) != Theory::AssociativeCommutative {
         signature.set_theory(symbol, theory);
     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use strait_vm::Symbol;
 use strait_vm::symbol::{MAX_ARITY, MAX_SYMBOLS};
+pub use strait_vm::theory::Theory;
 
 /// The notation that a program's queries are read in and its results are printed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,14 +17,6 @@ pub enum Syntax {
     Rec,
     Ari,
     Trs,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Theory {
-    #[default]
-    Free,
-    Commutative,
-    AssociativeCommutative,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -122,6 +115,10 @@ impl Signature {
 
     pub fn theory(&self, symbol: Symbol) -> Theory {
         self.entries[symbol.index()].theory
+    }
+
+    pub fn has_theories(&self) -> bool {
+        self.entries.iter().any(|entry| entry.theory != Theory::Free)
     }
 
     pub fn set_theory(&mut self, symbol: Symbol, theory: Theory) {

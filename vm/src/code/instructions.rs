@@ -187,6 +187,10 @@ instructions! {
     Search "search" Simplify Next { target: Def, procedure: ProcedureId, otherwise: Label, arguments: Vec<Use> }
     /// Calls a function of the embedding program, or jumps if that gives no value.
     Host "host" Simplify Next { target: Def, symbol: Symbol, otherwise: Label, arguments: Vec<Use> }
+    /// Applies a commutative symbol, as data in canonical form. Either side may be the empty sum.
+    Combine "combine" Simplify Pure { target: Def, symbol: Symbol, left: Use, right: Use }
+    /// Loads the first or the next match of patterns with commutative symbols, or jumps.
+    MatchModulo "match_modulo" Simplify Next { plan: u32, otherwise: Label, inputs: Vec<Use>, outputs: Vec<Def> }
 
     /// If the arguments are closed, runs the simplifying code, unifies the result and proceeds.
     Simplify "simplify" Narrow Next { function: Callee, arguments: Vec<Use> }
@@ -230,6 +234,16 @@ instructions! {
     Guard "guard" Narrow Next { comparison: Symbol, left: Use, right: Use, blockers: Use, otherwise: Label }
     /// Commits to simplifying by the rule just matched. In `eval`, jumps if an earlier rule may yet apply.
     Commit "commit" Narrow Next { result: Use, blockers: Use, otherwise: Label }
+    /// `match_modulo` on open terms, noting the variables in its way.
+    MatchOpenModulo "match_open_modulo" Narrow Next { plan: u32, blockers: Use, otherwise: Label, inputs: Vec<Use>, outputs: Vec<Def> }
+    /// Equates the source with an application of a commutative symbol, now or by a pending goal.
+    GetSum "get_sum" Narrow Next { source: Use, symbol: Symbol, left: Use, right: Use }
+    /// If a call adds one element to the empty sum, unifies its result with that and proceeds.
+    GetSingle "get_single" Narrow Next { symbol: Symbol, left: Use, right: Use, result: Use }
+    /// From now on, fail if a variable of the sources becomes a sum that can be simplified.
+    KeepNormal "keep_normal" Narrow Next { procedure: ProcedureId, sources: Vec<Use> }
+    /// Solves the pending equations between sums, with a choice among their unifiers, and proceeds.
+    UnifyModulo "unify_modulo" Narrow End {}
     /// Jumps.
     Goto "goto" Narrow End { destination: Label }
     /// Pushes a choice point that resumes at a `deallocate`, for a Prolog disjunction.

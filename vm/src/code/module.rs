@@ -24,6 +24,10 @@ pub struct Module {
     pub cache_slots: u32,
     /// Whether its procedures are Prolog predicates, which have no results.
     pub is_prolog: bool,
+    /// Whether some symbol is commutative.
+    pub has_theories: bool,
+    /// How to match the left sides that hold such symbols.
+    pub plans: Vec<crate::theory::Plan>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -51,6 +55,8 @@ pub enum Variant {
     Fills(u32),
     /// Returns it under this counted symbol, as often as an extra parameter says.
     Raises(Symbol),
+    /// Starts at its rule with this index, after the match that an extra parameter names.
+    Resumes(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -78,7 +78,7 @@ impl Heap {
             if [left, right].iter().any(|side| side.is_variable() || side.is_rigid()) {
                 blockers.extend([left, right].into_iter().filter(|side| side.is_variable()));
                 verdict = Verdict::Undecided;
-            } else if self.shapes.is_call(left) || self.shapes.is_call(right) {
+            } else if self.is_opaque(left, right) {
                 calls.push((left, right));
             } else if !self.descend(left, right) {
                 return Verdict::Different;
@@ -102,6 +102,15 @@ impl Heap {
             verdict = Verdict::Undecided;
         }
         verdict
+    }
+
+    /// Whether a clash among the arguments of these two would prove nothing.
+    #[inline]
+    fn is_opaque(&self, left: Value, right: Value) -> bool {
+        let commutes = |symbol| self.shapes[symbol].theory != crate::theory::Theory::Free;
+        self.shapes.is_call(left)
+            || self.shapes.is_call(right)
+            || left.symbol().is_some_and(|symbol| right.has_symbol(symbol) && commutes(symbol))
     }
 
     pub fn holds_call(&mut self, term: Value) -> bool {

@@ -73,7 +73,8 @@ impl Heap {
             if test(self, part) {
                 return true;
             }
-            if part.is_boxed() && part.symbol().is_some() && self.visits.is_new(part.0) {
+            let has_parts = part.symbol().is_some() || !only_open && part.is_closed_record();
+            if part.is_boxed() && has_parts && self.visits.is_new(part.0) {
                 for index in (0..self.shapes.size(part)).rev() {
                     let field = self.field(part, index);
                     if field.is_open() || !only_open {

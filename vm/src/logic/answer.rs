@@ -48,6 +48,11 @@ impl Machine {
 
     /// Binds each pending call's result to the call, and lists the built-ins that remain.
     fn reflect_pending(&mut self, constraints: &mut Vec<usize>) -> Result<Option<usize>, Halt> {
+        if self.module.has_theories
+            && let Some(place) = self.settle_sums()?
+        {
+            return Ok(Some(place));
+        }
         // Outer calls are younger, so this order keeps each occurs check short.
         let mut unseen = self.solver.goals.alive;
         for place in (0..self.solver.goals.all.len()).rev() {
@@ -60,7 +65,9 @@ impl Machine {
             }
             unseen -= 1;
             let (task, result) = (goal.task(&self.heap), goal.result(&self.heap));
-            if matches!(task, Task::Value | Task::Force) || result == Value::IRREDUCIBLE {
+            if matches!(task, Task::Value | Task::Force | Task::Sum(_))
+                || result == Value::IRREDUCIBLE
+            {
                 continue;
             }
             let stands = match (task_symbol(&self.module, task), task) {
@@ -124,6 +131,7 @@ impl Machine {
         mut graph: Graph,
         bindings: usize,
     ) -> Result<Graph, Halt> {
+        graph = self.plain(graph)?;
         if !self.solver.mode.simplifies()
             || graph.roots.len() > bindings
             || !graph.holds_call(&self.heap.shapes)
@@ -137,6 +145,6 @@ impl Machine {
         graph.thaw(self.next_rigid);
         // A round trip numbers the variables from left to right again.
         let terms = self.heap.import(&graph, Variables::Fresh)?;
-        Ok(self.export(&terms)?)
+        Ok(self.export(&terms).and_then(|graph| self.plain(graph))?)
     }
 }

@@ -72,9 +72,7 @@ impl Machine {
         let is_numeric = is_arithmetic(symbol) || is_order(symbol);
         let mut blockers = std::mem::take(&mut self.scratch);
         blockers.clear();
-        let holds = if let Some(value) =
-            self.heap.apply_built_in(symbol, arguments, &mut blockers)?
-        {
+        let holds = if let Some(value) = self.open_built_in(symbol, arguments, &mut blockers)? {
             self.heap.unify(result, value)
         } else if blockers.is_empty()
             || is_numeric && arguments.iter().any(|side| !side.is_variable() && !side.is_integer())
@@ -99,6 +97,20 @@ impl Machine {
         };
         self.scratch = blockers;
         Ok(holds)
+    }
+
+    /// The value of a built-in call if that is decided, and else what it waits for.
+    #[inline(always)]
+    pub(super) fn open_built_in(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Value],
+        blockers: &mut Vec<Value>,
+    ) -> Result<Option<Value>, Halt> {
+        match self.heap.apply_built_in(symbol, arguments, blockers)? {
+            None if self.module.has_theories => self.built_in_on_sums(symbol, arguments, blockers),
+            value => Ok(value),
+        }
     }
 
     /// Solves arithmetic with one unknown and a known result, and says whether it has a solution.
@@ -144,6 +156,8 @@ impl Machine {
             variables.extend(part.is_variable().then_some(part));
             refuses_calls && heap.shapes.is_call(part)
         });
+        let refused = refused
+            || refuses_calls && self.module.has_theories && self.sums_hold_call(&mut variables)?;
         self.heap.reserve(8 * variables.len())?;
         for &variable in variables.iter().filter(|_| !refused) {
             let mut waiters = Waiters::of(&self.heap, variable);

@@ -14,6 +14,8 @@ pub(super) enum Alternatives {
     Goal { procedure: ProcedureId, clauses: Clauses },
     /// The two ways to decide a pending built-in. Saved: its goal.
     BuiltIn,
+    /// Unifiers of two sums. Saved: their goal, the continuation, the batch, then any woken goals.
+    Unifiers,
     /// The other branch of a disjunction. Saved: its continuation.
     Branch,
     /// Nothing: it is only there to be returned to.

@@ -132,6 +132,7 @@ impl Machine {
                 });
                 self.require(symbol, sides, goal.result(&self.heap))?
             }
+            Task::Sum(symbol) => self.rerun_sum(goal, symbol)?,
             task => self.demand(task, goal.argument(&self.heap, 0))?,
         };
         Ok(if holds { Control::Proceed } else { Control::Fail })
@@ -165,6 +166,10 @@ impl Machine {
             let mut next = match control {
                 Control::Go(offset) => Cursor::new(code, offset),
                 Control::Branch(count) => return Ok(Exit::Branch(count)),
+                Control::Unify => {
+                    control = self.solve_equations()?;
+                    continue;
+                }
                 Control::Fail => {
                     let Some(alternative) = self.backtrack() else { return Ok(Exit::Failed) };
                     control = alternative;
@@ -296,6 +301,18 @@ impl Machine {
                         self.totals.rewrites += 1;
                         self.solver.goals.is_rerun = false;
                     },
+                    MatchOpenModulo => jump_unless!(self.match_open_modulo(op.plan, registers.get(op.blockers), op.inputs, op.outputs)?, op.otherwise),
+                    GetSum => fail_unless!(self.require_sum(op.symbol, [registers.get(op.left), registers.get(op.right)], registers.get(op.source))?),
+                    GetSingle => {
+                        let (left, result) = (registers.get(op.left), registers.get(op.result));
+                        if result != Value::IRREDUCIBLE && self.is_single(op.symbol, left, registers.get(op.right)) {
+                            self.solver.goals.notes = Value::NONE;
+                            fail_unless!(self.heap.unify(result, left));
+                            break Control::Proceed;
+                        }
+                    },
+                    KeepNormal => fail_unless!(self.keep_normal(op.procedure, op.sources)?),
+                    UnifyModulo => break if self.solver.mode.simplifies() { Control::Unify } else { Control::Fail },
                     Goto => next = Cursor::new(code, op.destination.0),
                     Try => if self.solver.mode == Mode::Prolog {
                         let branch = self.make_continuation(op.resume.0, op.saved);

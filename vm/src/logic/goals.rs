@@ -13,6 +13,8 @@ pub(super) enum Task {
     Value,
     /// Every lazy call in its one argument must be evaluated, as `eval` asks.
     Force,
+    /// Its result is this commutative symbol over its first two arguments, as data.
+    Sum(Symbol),
 }
 
 /// Why a pending call has to be solved.
@@ -61,8 +63,9 @@ impl Goal {
         match code >> 3 & 3 {
             0 => Task::Procedure(ProcedureId((code >> 5) as u32)),
             1 => Task::BuiltIn(Symbol((code >> 5) as u32)),
-            2 => Task::Value,
-            _ => Task::Force,
+            2 if code & 32 == 0 => Task::Value,
+            2 => Task::Force,
+            _ => Task::Sum(Symbol((code >> 5) as u32)),
         }
     }
 
@@ -77,7 +80,8 @@ impl Goal {
             Task::Procedure(id) => (id.0 as usize) << 2,
             Task::BuiltIn(symbol) => symbol.index() << 2 | 1,
             Task::Value => 2,
-            Task::Force => 3,
+            Task::Force => 6,
+            Task::Sum(symbol) => symbol.index() << 2 | 3,
         };
         Value::index(task << 3 | need as usize)
     }
@@ -117,6 +121,7 @@ impl Goal {
         match (self.task(heap), self.need(heap)) {
             (_, Need::Dormant | Need::None) | (Task::Value | Task::Force, _) => false,
             (Task::Procedure(_), need) => need != Need::Host,
+            (Task::Sum(_), need) => need == Need::Bound,
             (Task::BuiltIn(symbol), Need::Bound) => {
                 symbol == Symbol::AND && self.result(heap) == Value::FALSE
             }
@@ -129,7 +134,8 @@ impl Goal {
     fn demand(self, heap: &Heap) -> Need {
         match (self.task(heap), self.need(heap)) {
             (Task::Value, _) | (_, Need::Host) => Need::Value,
-            (Task::Procedure(_) | Task::Force, _) | (_, Need::Dormant | Need::None) => Need::None,
+            (Task::Procedure(_) | Task::Force | Task::Sum(_), _)
+            | (_, Need::Dormant | Need::None) => Need::None,
             (Task::BuiltIn(symbol), _) if is_arithmetic(symbol) => Need::Value,
             (Task::BuiltIn(Symbol::AND | Symbol::NOT), _) => Need::None,
             (
@@ -443,7 +449,7 @@ pub(super) fn task_symbol(module: &Module, task: Task) -> Option<Symbol> {
     match task {
         Task::Procedure(id) => module.procedures[id.0 as usize].symbol,
         Task::BuiltIn(symbol) => Some(symbol),
-        Task::Value | Task::Force => None,
+        Task::Value | Task::Force | Task::Sum(_) => None,
     }
 }
 

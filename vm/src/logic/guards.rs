@@ -41,7 +41,7 @@ impl Machine {
         Ok(record)
     }
 
-    fn note(&mut self, record: Value, note: Value) {
+    pub(super) fn note(&mut self, record: Value, note: Value) {
         if record == Value::record(1, record.payload()) {
             let list = self.heap.make_record(&[note, self.heap.field(record, 0)]);
             self.heap.update(record, list);
@@ -135,7 +135,7 @@ impl Machine {
         let mut variables = std::mem::take(&mut self.scratch);
         variables.clear();
         let sides = [self.heap.resolve(left), self.heap.resolve(right)];
-        let value = self.heap.apply_built_in(comparison, &sides, &mut variables)?;
+        let value = self.open_built_in(comparison, &sides, &mut variables)?;
         if value.is_none() {
             self.heap.reserve(2 * variables.len())?;
             variables.iter().for_each(|&variable| self.note(blockers, variable));

@@ -12,6 +12,7 @@ mod expressions;
 mod goals;
 mod guards;
 mod index;
+mod modulo;
 mod narrow;
 mod policy;
 mod prolog;
@@ -35,6 +36,8 @@ enum Control {
     Fail,
     /// A choice point with this many alternatives was pushed, for the search order to take.
     Branch(u32),
+    /// Solve the pending equations between sums, then proceed.
+    Unify,
 }
 
 #[derive(Debug)]

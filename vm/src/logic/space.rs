@@ -185,6 +185,9 @@ impl Machine {
                     count => (count, Alternatives::Goal { procedure, clauses }),
                 }
             }
+            Task::Sum(_) if need == Need::Bound => return Control::Unify,
+            // It holds itself.
+            Task::Sum(_) => return Control::Fail,
             _ => (2, Alternatives::BuiltIn),
         };
         self.totals.choice_points += 1;
@@ -227,6 +230,10 @@ impl Machine {
         {
             let parameters = self.module.procedures[procedure.0 as usize].parameters as usize;
             terms.extend(&solver.saved[choice.saved..][..=parameters]);
+        } else if let Some(choice) = solver.choices.last()
+            && let Alternatives::Unifiers = choice.alternatives
+        {
+            terms.push(solver.saved[choice.saved + 1]);
         }
         for goal in solver.goals.living(heap) {
             terms.push(goal.code(heap));
@@ -274,6 +281,7 @@ impl Space for SolverSpace {
                 Some(&Alternatives::Goal { procedure, ref clauses }) => {
                     machine.narrow_goal(goal, procedure, clauses.nth(alternative))
                 }
+                Some(Alternatives::Unifiers) => machine.take_unifier(goal, alternative)?,
                 Some(Alternatives::BuiltIn) => machine.decide_built_in(goal, alternative),
                 _ => Control::Fail,
             };

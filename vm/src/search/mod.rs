@@ -83,6 +83,7 @@ pub struct Search {
     space: Box<dyn Space>,
     explorer: Explorer,
     distinct: Option<distinct::Distinct>,
+    instances: crate::theory::Instances,
 }
 
 impl std::fmt::Debug for Search {
@@ -101,7 +102,12 @@ impl Search {
                 Explorer::BestFirst(Box::new(best_first::BestFirst::new(order == Order::Smallest)))
             }
         };
-        Self { space, explorer, distinct: distinct.then(Default::default) }
+        Self {
+            space,
+            explorer,
+            distinct: distinct.then(Default::default),
+            instances: Default::default(),
+        }
     }
 
     /// The next answer, or None once it is proved that there is no other. After an error the
@@ -120,8 +126,13 @@ impl Search {
                     .as_mut()
                     .is_none_or(|distinct| distinct.admit(answer, machine.shapes()))
             };
-            if answer.as_ref().is_none_or(is_new) {
-                return Ok(answer);
+            if !answer.as_ref().is_none_or(is_new) {
+                continue;
+            }
+            match answer.as_ref().filter(|_| machine.module.has_theories && self.distinct.is_some())
+            {
+                Some(answer) if !self.instances.admit(answer, machine)? => {}
+                _ => return Ok(answer),
             }
         }
     }

@@ -342,6 +342,18 @@ impl Machine {
                 Recall => load_or_jump!(op, safely!(|machine| machine.recall(op.symbol, &registers.gather(op.arguments)))),
                 Remember => self.remember(op.symbol, &registers.gather(op.arguments), registers.get(op.source))?,
                 Search => load_or_jump!(op, safely!(|machine| machine.first_solution(op.procedure, &registers.gather(op.arguments)))),
+                Combine => {
+                    if self.heap.is_full() {
+                        safely!(|_machine| Ok(()));
+                    }
+                    registers.set(op.target, self.heap.combine(op.symbol, registers.get(op.left), registers.get(op.right))?);
+                },
+                MatchModulo => {
+                    if self.heap.is_full() {
+                        safely!(|_machine| Ok(()));
+                    }
+                    if !self.match_modulo(op.plan, registers, op.inputs, op.outputs)? { jump!(op.otherwise) }
+                },
                 Host => load_or_jump!(op, safely!(|machine| machine.call_host(op.symbol, &registers.gather(op.arguments)))),
             }
         }

@@ -33,7 +33,7 @@ impl Machine {
         let value = self.normalize(term, 0, false)?;
         let result = self.export(if keep { &value } else { &[] })?;
         self.needs_reset = false;
-        Ok(result)
+        Ok(self.plain(result)?)
     }
 
     /// The normal forms of a graph's terms, whose variables become rigid from `first_rigid` on.
@@ -135,7 +135,7 @@ impl Machine {
                 arguments.into_iter(),
             )?,
             None if is_built_in => self.built_in_value(symbol, &arguments)?,
-            None => self.heap.make(symbol, &arguments),
+            None => self.heap.make_canonical(symbol, &arguments)?,
         };
         self.roots.push(value);
         Ok(Move::Finished)

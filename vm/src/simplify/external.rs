@@ -44,7 +44,7 @@ impl Machine {
         symbol: Symbol,
         arguments: &[Value],
     ) -> Result<Option<Value>, Halt> {
-        let arguments = self.export(arguments)?;
+        let arguments = self.export(arguments).and_then(|graph| self.plain(graph))?;
         let Some(function) = self.external.hosts.get_mut(&symbol) else { return Ok(None) };
         let value = function(&arguments, &mut self.heap.shapes).map_err(Fault::Other)?;
         value.map(|value| self.import_closed(&value)).transpose()
@@ -52,7 +52,12 @@ impl Machine {
 
     /// Copies a graph's one term onto the heap, with new rigid variables for its logic variables.
     pub(crate) fn import_closed(&mut self, graph: &Graph) -> Result<Value, Halt> {
-        let term = self.heap.import(graph, Variables::RigidFrom(self.next_rigid))?[0];
+        let term = if self.module.has_theories {
+            self.heap.has_rigid |= graph.variables > 0;
+            self.heap.import_canonical(graph, self.next_rigid, &self.budget)?[0]
+        } else {
+            self.heap.import(graph, Variables::RigidFrom(self.next_rigid))?[0]
+        };
         self.next_rigid = self.next_rigid.saturating_add(graph.variables);
         Ok(term)
     }

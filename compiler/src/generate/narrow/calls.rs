@@ -4,6 +4,7 @@ use super::terms::{Equation, Reading};
 use super::{Emitted, Source, Writer};
 use crate::analysis::{Goal, Role, goals_of};
 use crate::generate::output::Nesting;
+use crate::generate::theory::associative;
 use crate::rules::{Condition, Head, Symbol, Term};
 use strait_vm::Value;
 use strait_vm::code::{Instruction, ProcedureId, Use};
@@ -38,9 +39,13 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     /// Whether this call needs its arguments as they are written, rather than their values.
     pub(super) fn takes_terms(&self, call: Term<'_>) -> bool {
         matches!(self.built_in(call), Some(Symbol::IF | Symbol::REACHES))
+            || associative(self.output.signature, call).is_some()
     }
 
     fn call_arguments(&mut self, call: Term<'a>, reading: Reading) -> Emitted<Vec<Use>> {
+        if let Some(symbol) = associative(self.output.signature, call) {
+            return self.sum_arguments(symbol, call);
+        }
         let stays = |index| index > 0 && call.symbol() == Some(Symbol::REACHES);
         let is_built_in = self.built_in(call).is_some();
         let mut arguments = Vec::new();
@@ -237,6 +242,10 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                         if rank(right) < rank(left) { (right, left) } else { (left, right) };
                     let value = self.put(first, Reading::Evaluated)?;
                     self.unify(second, value, Reading::Evaluated)?;
+                    // A goal cannot recurse, so there the choice can wait for what follows.
+                    if self.derivability.is_some() {
+                        self.unify_modulo(&[left, right]);
+                    }
                     if strictly {
                         self.emit(Instruction::Require {
                             symbol: Symbol::STRICT_EQUAL,
@@ -248,6 +257,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 Goal::Reach { term, pattern } => {
                     let value = self.put(pattern, Reading::Data)?;
                     self.unify(term, value, Reading::Evaluated)?;
+                    self.unify_modulo(&[pattern]);
                 }
                 Goal::Compare { comparison, left, right } => {
                     let arguments = vec![

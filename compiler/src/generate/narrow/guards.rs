@@ -9,9 +9,9 @@ use strait_vm::code::{Def, Instruction, Label, NoteKind, Use};
 
 /// Where tests note what kept them undecided, and where they go when they do not hold.
 #[derive(Clone, Copy, Debug)]
-struct Failure {
-    blockers: Use,
-    otherwise: Label,
+pub(super) struct Failure {
+    pub blockers: Use,
+    pub otherwise: Label,
 }
 
 impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
@@ -25,6 +25,11 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             self.match_pattern(equation, failure)?;
         }
         self.attempt = Some(blockers);
+        self.check_conditions(planned, failure)?;
+        self.commit(planned, failure)
+    }
+
+    pub(super) fn check_conditions(&mut self, planned: &Planned<'a>, failure: Failure) -> Emitted {
         for &step in planned.steps.iter().flatten() {
             match step {
                 Step::Match { term, pattern, strictly } => {
@@ -42,10 +47,15 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             }
         }
         self.attempt = None;
-        let result = parameters[parameters.len() - 1];
+        Ok(())
+    }
+
+    /// Applies a rule that fits, and goes on with the code for when it does not.
+    pub(super) fn commit(&mut self, planned: &Planned<'a>, failure: Failure) -> Emitted {
+        let (result, blockers) = (Use(self.body.parameters - 1), failure.blockers);
         self.emit(Instruction::Commit { result, blockers, otherwise: failure.otherwise });
         planned.number.inspect(|&number| self.body.note(NoteKind::Applies(number)));
-        self.unify(rule.right, result, Reading::Evaluated)?;
+        self.unify(planned.rule.right, result, Reading::Evaluated)?;
         self.proceed();
         self.body.place(failure.otherwise);
         Ok(())
@@ -61,7 +71,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         self.emit(Instruction::Guard { comparison, left, right, blockers, otherwise });
     }
 
-    fn match_pattern(&mut self, equation: Equation<'a>, failure: Failure) -> Emitted {
+    pub(super) fn match_pattern(&mut self, equation: Equation<'a>, failure: Failure) -> Emitted {
         let census =
             Census::new(equation.0, |symbol| self.output.role(symbol) != Role::Constructor);
         let mut pending: Vec<(Term<'a>, Use)> = vec![equation];

@@ -35,6 +35,10 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 {
                     Pattern::Any
                 }
+                Head::Symbol(symbol) if self.output.commutes(symbol) => {
+                    patterns.extend([Pattern::Symbol(symbol), Pattern::Any]);
+                    Pattern::Any
+                }
                 Head::Symbol(symbol) => {
                     let start = pending.len();
                     pending.extend(term.arguments().map(|argument| (argument, depth + 1)));
@@ -54,6 +58,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         let mut variables: Vec<u32> = left.variables().collect();
         variables.sort_unstable();
         variables.is_sorted_by(|a, b| a < b)
+            && !left.symbol().is_some_and(|symbol| self.output.commutes(symbol))
             && left.arguments().all(|pattern| self.head_pattern(pattern, Reading::Pattern).1)
     }
 }

@@ -6,14 +6,16 @@
 mod calls;
 mod guards;
 mod heads;
+mod modulo;
 pub(super) mod terms;
 
 use super::body::Body;
 use super::output::{Nesting, Output};
 use super::simplify::SearchedRule;
+use super::theory::{Modular, holds_theory};
 use super::{CompileError, Goal, list_of};
 use crate::analysis::{Analysis, Derivability, Planned, Role};
-use crate::rules::{Condition, Head, Origin, RuleKind, Symbol, Term};
+use crate::rules::{Condition, Head, Origin, RuleKind, Symbol, Term, Theory};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use strait_vm::Value;
@@ -39,6 +41,10 @@ struct Source<'a> {
     origin: Origin,
     simplifies: bool,
     narrows: bool,
+    /// The variable for the rest of a longer sum.
+    rest: Option<Term<'a>>,
+    /// The rule whose every match its procedure tries first.
+    retried: Option<std::rc::Rc<Modular<'a>>>,
 }
 
 impl<'a> Source<'a> {
@@ -55,6 +61,8 @@ impl<'a> Source<'a> {
             origin,
             simplifies: false,
             narrows: true,
+            rest: None,
+            retried: None,
         }
     }
 }
@@ -229,6 +237,10 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
     fn function(&mut self, analysis: &Analysis<'_, 'a>, symbol: Symbol) -> Emitted<Procedure> {
         let (function, arity) = (analysis.function(symbol), self.output.signature.arity(symbol));
         self.body = Body::new(arity + 1);
+        if self.output.signature.theory(symbol) == Theory::AssociativeCommutative {
+            let [left, right, result] = [0, 1, 2].map(Use);
+            self.emit(Instruction::GetSingle { symbol, left, right, result });
+        }
         if let Some(index) =
             self.output.module.symbols[symbol.index()].function.filter(|_| function.is_pure)
         {
@@ -249,7 +261,13 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         let blockers =
             (tested > 0).then(|| self.body.define(|target| Instruction::NewBlockers { target }));
         for planned in function.rules[..tested].iter().filter(|planned| simplifies(planned)) {
-            blockers.map_or(Ok(()), |blockers| self.try_rule(planned, blockers))?;
+            match blockers {
+                Some(blockers) if holds_theory(self.output.signature, planned.rule.left) => {
+                    self.try_modular_rule(analysis, planned, blockers)?;
+                }
+                Some(blockers) => self.try_rule(planned, blockers)?,
+                None => {}
+            }
         }
         let mut procedure = self.place_entry(Some(symbol), blockers)?;
 
@@ -266,6 +284,9 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             };
             if source.simplifies || source.narrows {
                 self.clause(&mut procedure, &source)?;
+                if let Some(extension) = self.extension(symbol, &source) {
+                    self.clause(&mut procedure, &extension)?;
+                }
             }
             procedure.has_lemmas |= rule.kind == RuleKind::Lemma;
             procedure.peeks |=
@@ -287,6 +308,9 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         self.body = Body::new(sources[0].patterns.len() + 1);
         if self.body.parameters > strait_vm::code::MAX_REGISTERS / 2 {
             return Err(CompileError::TooLarge(sources[0].origin));
+        }
+        if let Some(modular) = &sources[0].retried {
+            self.try_every_match(modular)?;
         }
         let mut procedure = self.place_entry(None, None)?;
         sources.iter().try_for_each(|source| self.clause(&mut procedure, source))?;
@@ -311,8 +335,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         let parameters = self.body.parameters();
         let (arguments, result) =
             (&parameters[..source.patterns.len()], parameters[source.patterns.len()]);
-        let equations = source.patterns.iter().copied().zip(arguments.iter().copied()).collect();
-        self.unify_all(equations, Reading::Pattern)?;
+        self.unify_head(procedure.symbol, source, arguments)?;
         if source.is_reflection {
             self.unify(source.right, result, Reading::Data)?;
             let id = ProcedureId(self.output.module.procedures.len() as u32);
@@ -331,6 +354,9 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             .iter()
             .flat_map(|&pattern| self.head_pattern(pattern, Reading::Pattern).0)
             .collect();
+        if procedure.symbol.is_some_and(|symbol| self.output.commutes(symbol)) {
+            head = vec![Pattern::Any; 2];
+        }
         head.extend(
             self.head_pattern(
                 source.right,

@@ -3,6 +3,7 @@
 use super::{Emitted, Writer};
 use crate::analysis::Role;
 use crate::generate::bottom_up::BottomUp;
+use crate::generate::theory::operands;
 use crate::rules::{Node, Symbol, Term};
 use strait_vm::code::{Def, Field, Instruction, Use};
 use strait_vm::{Value, is_arithmetic};
@@ -116,6 +117,10 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                         .collect();
                     Part::Register(self.call_value(part, arguments)?)
                 }
+                (_, Some(symbol), _) if self.output.commutes(symbol) => {
+                    let [left, right] = [0, 1].map(|index| self.part_register(arguments[index]));
+                    Part::Register(self.put_sum(symbol, left, right))
+                }
                 (_, Some(symbol), None) => Part::Register(self.put_structure(symbol, arguments)),
                 (.., constants) => {
                     Part::Constant(self.output.constant(part.head(), constants.unwrap_or_default()))
@@ -197,7 +202,10 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     ) -> Emitted<Vec<Equation<'a>>> {
         let census = Census::new(term, |symbol| self.output.role(symbol) != Role::Constructor);
         // Calls must wait for the conditions; a term with too many to hold waits whole.
-        if census.before.last().is_some_and(|counts| counts.1 as usize > MOST_WAITING) {
+        // So does one with a sum, whose elements are made first.
+        if census.before.last().is_some_and(|counts| counts.1 as usize > MOST_WAITING)
+            || term.symbols().any(|symbol| self.output.commutes(symbol))
+        {
             return Ok(vec![(term, source)]);
         }
         let mut calls = Vec::new();
@@ -227,6 +235,11 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                     self.variables[variable as usize] = Some(source)
                 }
                 _ if is_made => calls.push((term, source)),
+                (_, Some(symbol)) if self.output.commutes(symbol) => {
+                    let operands = operands(self.output.signature, term);
+                    let sides = self.get_sum(source, symbol, &operands, reading)?;
+                    self.keep_irreducible(term, sides.to_vec(), reading);
+                }
                 (_, Some(symbol)) if census.of(term) != (false, false) => {
                     let start = pending.len();
                     let fields = self.fields(term, &census, reading, &mut pending)?;

@@ -79,6 +79,7 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
         if function.is_recursive
             || !function.is_pure
             || function.is_host
+            || self.modular.contains_key(&symbol)
             || self.output.signature.is_memo(symbol)
             || function.rules.len() > LARGEST_TRIED
         {

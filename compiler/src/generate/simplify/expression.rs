@@ -87,6 +87,11 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
 
     /// The term with this head over these arguments, as data.
     pub(super) fn construct(&mut self, head: Head, arguments: Vec<Atom>) -> Atom {
+        if let Head::Symbol(symbol) = head
+            && self.output.commutes(symbol)
+        {
+            return self.combine(symbol, &arguments);
+        }
         let constants: Option<Vec<Value>> =
             arguments.iter().map(|argument| argument.constant()).collect();
         let (None, Head::Symbol(symbol)) = (&constants, head) else {

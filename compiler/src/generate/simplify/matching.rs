@@ -31,6 +31,18 @@ pub(super) struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
+    pub fn new(rules: &Rc<[Planned<'a>]>, index: usize, arguments: &[Atom]) -> Self {
+        let rule = rules[index].rule;
+        Self {
+            rules: rules.clone(),
+            index,
+            patterns: arguments.iter().copied().zip(rule.left.arguments()).collect(),
+            comparisons: Vec::new(),
+            bindings: vec![None; rule.variables.len()],
+            steps_done: 0,
+        }
+    }
+
     pub fn planned(&self) -> &Planned<'a> {
         &self.rules[self.index]
     }
@@ -61,15 +73,11 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
         arguments: &[Atom],
         sink: Sink,
     ) -> Emitted {
+        if self.modular.contains_key(&symbol) {
+            return self.apply_modular_rules(symbol, arguments, None, sink);
+        }
         let rules = self.rules[&symbol].clone();
-        let row = |(index, planned): (usize, &Planned<'a>)| Row {
-            rules: rules.clone(),
-            index,
-            patterns: arguments.iter().copied().zip(planned.rule.left.arguments()).collect(),
-            comparisons: Vec::new(),
-            bindings: vec![None; planned.rule.variables.len()],
-            steps_done: 0,
-        };
+        let row = |index| Row::new(&rules, index, arguments);
         let stuck = self.label();
         let mark = self.current.facts.mark();
         if self.analysis.function(symbol).is_host {
@@ -82,7 +90,7 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
             });
             self.deliver(value, sink);
         } else {
-            self.select(rules.iter().enumerate().map(row).collect(), stuck, sink)?;
+            self.select((0..rules.len()).map(row).collect(), stuck, sink)?;
         }
         if self.place(stuck) {
             self.current.facts.rewind(mark);

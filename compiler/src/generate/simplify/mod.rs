@@ -7,6 +7,7 @@ mod calls;
 mod expression;
 mod facts;
 mod matching;
+mod modulo;
 mod rule;
 mod tail;
 
@@ -69,6 +70,8 @@ struct Generator<'g, 'o, 'a> {
     output: &'g mut Output<'o, 'a>,
     /// The rules of each function, in the order that `eval` tries them.
     rules: FxHashMap<Symbol, Rc<[Planned<'a>]>>,
+    /// The functions that match modulo a theory.
+    modular: FxHashMap<Symbol, Rc<modulo::ModularRules<'a>>>,
     /// The functions to compile, in order, and the index of each.
     queue: Vec<(Symbol, Variant)>,
     indices: FxHashMap<(Symbol, Variant), u32>,
@@ -134,6 +137,7 @@ pub(super) fn compile<'o, 'a: 'o>(
         analysis,
         output,
         rules,
+        modular: FxHashMap::default(),
         queue,
         indices,
         searched,
@@ -142,6 +146,7 @@ pub(super) fn compile<'o, 'a: 'o>(
         defined_count,
         current,
     };
+    generator.plan_modular_rules()?;
     for symbol in analysis.defined() {
         generator.output.module.symbols[symbol.index()].function =
             Some(generator.callee(symbol, Variant::Returns).0);
@@ -182,7 +187,16 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
         );
         let parameters = self.current.body.parameters()[..arity].to_vec();
         let arguments: Vec<Atom> = parameters.iter().copied().map(Atom::Register).collect();
-        if self.output.signature.is_memo(symbol) {
+        if let Variant::Resumes(index) = variant {
+            let state = Atom::Register(Use(arity as u32));
+            self.current.variant = Variant::Returns;
+            self.apply_modular_rules(
+                symbol,
+                &arguments,
+                Some((index as usize, state)),
+                Sink::Tail,
+            )?;
+        } else if self.output.signature.is_memo(symbol) {
             let (otherwise, recalled) = (self.label(), parameters.clone());
             let known = self.define(|target| Instruction::Recall {
                 target,

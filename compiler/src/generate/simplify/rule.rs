@@ -187,7 +187,9 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
     fn apply(&mut self, row: &mut Row<'a>, sink: Sink) -> Emitted {
         let (rule, number) = (row.planned().rule, row.planned().number);
         number.inspect(|&number| self.current.body.note(NoteKind::Applies(number)));
-        let is_own = sink == Sink::Tail && rule.left.symbol() == Some(self.current.symbol);
+        let is_own = sink == Sink::Tail
+            && rule.left.symbol() == Some(self.current.symbol)
+            && !self.modular.contains_key(&self.current.symbol);
         let found = is_own
             .then(|| counting_loop(&row.rules, row.index, |symbol| self.output.is_counted(symbol)))
             .flatten();

@@ -28,7 +28,7 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
 
     pub(super) fn deliver(&mut self, value: Atom, sink: Sink) {
         let value = match (sink, self.current.variant) {
-            (Sink::Join(_), _) | (_, Variant::Returns) => value,
+            (Sink::Join(_), _) | (_, Variant::Returns | Variant::Resumes(_)) => value,
             (_, Variant::Fills(index)) => {
                 let source = self.in_register(value);
                 self.emit(Instruction::Fill { cell: self.extra_parameter(), index, source });
@@ -59,7 +59,7 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
         });
     }
 
-    fn jump_to(&mut self, symbol: Symbol, variant: Variant, arguments: &[Atom]) {
+    pub(super) fn jump_to(&mut self, symbol: Symbol, variant: Variant, arguments: &[Atom]) {
         let (function, arguments) = (self.callee(symbol, variant), self.in_registers(arguments));
         self.emit(Instruction::TailCall { function, arguments });
     }
@@ -96,7 +96,9 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
     /// argument that leads to it; and the call.
     fn layers_above_call(&self, mut term: Term<'a>) -> Option<(Vec<(Term<'a>, usize)>, Term<'a>)> {
         let mut layers = Vec::new();
-        while self.analysis.role(term.symbol()?) == Role::Constructor && layers.len() < MOST_LAYERS
+        while self.analysis.role(term.symbol()?) == Role::Constructor
+            && !self.output.commutes(term.symbol()?)
+            && layers.len() < MOST_LAYERS
         {
             let leads_on = |(_, part): &(usize, Term<'a>)| {
                 part.symbols().any(|symbol| self.is_partner(symbol))

@@ -284,6 +284,16 @@ impl Checker<'_> {
             I::Arithmetic { symbol, .. } | I::ArithmeticConstant { symbol, .. } => {
                 is_built_in(symbol, 2)
             }
+            I::Combine { symbol, .. } | I::GetSum { symbol, .. } => {
+                shape(symbol).theory != crate::theory::Theory::Free
+            }
+            I::MatchModulo { plan, inputs, outputs, .. }
+            | I::MatchOpenModulo { plan, inputs, outputs, .. } => self
+                .module
+                .plans
+                .get(*plan as usize)
+                .is_some_and(|plan| plan.takes(inputs.len(), outputs.len())),
+            I::KeepNormal { procedure, .. } => takes(procedure, 3),
             I::Unary { symbol, .. } => is_built_in(symbol, 1),
             I::Compute { symbol, arguments, .. } | I::Require { symbol, arguments, .. } => {
                 is_built_in(symbol, arguments.len())

@@ -89,8 +89,13 @@ fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
         module.cache_slots as usize <= module.code.len(),
         "there are too many cached constants",
     )?;
+    require(module.plans.iter().all(|plan| plan.is_valid(&module.shapes)), "a plan is malformed")?;
     for (shape, code) in shapes.iter().zip(&module.symbols) {
         require(shape.arity as usize <= MAX_ARITY, "a symbol has too many arguments")?;
+        require(
+            shape.theory == crate::theory::Theory::Free || shape.arity == 2 && module.has_theories,
+            "a commutative symbol is malformed",
+        )?;
         let zero_is_plain =
             shape.zero.is_small() || shape.zero.payload() == 0 && is_immediate(module, shape.zero);
         require(
