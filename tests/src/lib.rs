@@ -2,6 +2,7 @@
 //! seeded random programs.
 
 pub mod command;
+pub mod modulo;
 pub mod random;
 pub mod reference;
 pub mod sandbox;

@@ -379,3 +379,6 @@ impl Heap {
         Ok(if has_halves { bag.children(self) } else { (Bag::EMPTY, bag) })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -13,7 +13,7 @@ const MOST_PATTERNS: usize = 512;
 /// Matching can be exponential. The first answers are checked thoroughly, and later ones briefly.
 const STEPS_PER_PATTERN: usize = 4096;
 const STEPS_PER_ANSWER: usize = 256;
-const MOST_DEBT: usize = 1 << 18;
+const MOST_DEBT: usize = 1 << 16;
 
 /// Makes a plan from canonical terms.
 pub(crate) struct Reader<'h, F> {
