@@ -3,7 +3,7 @@
 use super::{Freedom, Part, Plan, Planner, Theory};
 use crate::heap::Heap;
 use crate::search::Answer;
-use crate::{Machine, Stop, Value};
+use crate::{Graph, Machine, Shapes, Stop, Value};
 use rustc_hash::FxHashMap;
 
 /// The most parts of a pattern that is planned while the machine runs. It bounds the recursion.
@@ -12,8 +12,8 @@ const MOST_PARTS: usize = 256;
 const MOST_PATTERNS: usize = 512;
 /// Matching can be exponential. The first answers are checked thoroughly, and later ones briefly.
 const STEPS_PER_PATTERN: usize = 4096;
-const STEPS_PER_ANSWER: usize = 256;
-const MOST_DEBT: usize = 1 << 16;
+const STEPS_PER_ANSWER: usize = 64;
+const MOST_DEBT: usize = 1 << 15;
 
 /// Makes a plan from canonical terms.
 pub(crate) struct Reader<'h, F> {
@@ -77,10 +77,32 @@ impl<'h, F: Fn(Value) -> bool> Reader<'h, F> {
     }
 }
 
-/// The general answers so far, each as a plan with its constants.
+#[derive(Debug)]
+struct Pattern {
+    plan: Plan,
+    constants: Vec<Value>,
+    sizes: Vec<u32>,
+}
+
+/// The size of each plain term as a tree, which no substitution makes smaller.
+fn sizes(graph: &Graph, shapes: &Shapes) -> Vec<u32> {
+    let mut sizes = vec![0u32; graph.words.len()];
+    let size = |sizes: &[u32], word: Value| match word.symbol() {
+        Some(_) if word.is_boxed() => sizes[word.payload()],
+        Some(_) => word.payload() as u32,
+        None => 0,
+    };
+    for (cell, fields) in graph.cells(shapes) {
+        let parts = fields.iter().map(|&field| size(&sizes, field));
+        sizes[cell.payload()] = parts.fold(1, u32::saturating_add);
+    }
+    graph.roots.iter().map(|&root| size(&sizes, root)).collect()
+}
+
+/// The general answers so far.
 #[derive(Debug, Default)]
 pub(crate) struct Instances {
-    patterns: Vec<(Plan, Vec<Value>)>,
+    patterns: Vec<Pattern>,
     /// The steps of matching that have been spent and not yet earned.
     debt: usize,
 }
@@ -97,7 +119,8 @@ impl Instances {
         }
         let (top, first) = (machine.heap.top, machine.next_rigid);
         let terms = machine.heap.import_canonical(graph, first, &machine.budget)?;
-        let is_known = self.has_instance(&terms[..answer.bindings], machine);
+        let sizes = sizes(graph, &machine.heap.shapes);
+        let is_known = self.has_instance(&terms[..answer.bindings], &sizes, machine);
         if is_pattern && is_known == Ok(false) {
             // With only single words as constants, the plan does not point into the heap.
             let is_open = |term: Value| {
@@ -106,7 +129,11 @@ impl Instances {
             };
             let read = Reader::plan(&machine.heap, &terms, Freedom::Any, is_open)
                 .filter(|(_, constants, _)| constants.iter().all(|word| !word.is_boxed()));
-            self.patterns.extend(read.map(|(plan, constants, _)| (plan, constants)));
+            self.patterns.extend(read.map(|(plan, constants, _)| Pattern {
+                plan,
+                constants,
+                sizes,
+            }));
         }
         machine.heap.top = top;
         is_known.map(|is_known| !is_known)
@@ -115,10 +142,12 @@ impl Instances {
     fn has_instance(
         &mut self,
         terms: &[Value],
+        sizes: &[u32],
         Machine { heap, matcher, budget, .. }: &mut Machine,
     ) -> Result<bool, Stop> {
         self.debt = self.debt.saturating_sub(STEPS_PER_ANSWER);
-        for (plan, constants) in &self.patterns {
+        let fits = |pattern: &&Pattern| pattern.sizes.iter().zip(sizes).all(|(a, b)| a <= b);
+        for Pattern { plan, constants, .. } in self.patterns.iter().filter(fits) {
             let steps = STEPS_PER_PATTERN.min(MOST_DEBT - self.debt);
             if steps == 0 {
                 break;
