@@ -60,7 +60,9 @@ fn check_agreement(setup: Setup, count: u64) {
                 .collect();
             let (mut solvers, mut deniers) = (Vec::new(), Vec::new());
             let subsumes = (seed / 2 + round as u64).is_multiple_of(3);
-            for strategy in STRATEGIES {
+            // Completion is slow, and seldom saturates within these steps.
+            let extending = (round == 0 && seed % 4 == 0).then_some(Strategy::Superposition);
+            for strategy in STRATEGIES.into_iter().chain(extending) {
                 let options = SolveOptions::default().strategy(strategy).order(order);
                 let context = format!("seed {seed}, {options:?}, {subsumes}:\n{rules}{goal}");
                 let (answers, are_all) =
@@ -84,8 +86,8 @@ fn check_agreement(setup: Setup, count: u64) {
                 deniers.is_empty() || solvers.is_empty() && solutions.is_empty(),
                 "seed {seed}:\n{rules}{goal}\nsolved by {solvers:?}, denied by {deniers:?}"
             );
-            solvable += u64::from(solvers.len() == STRATEGIES.len());
-            unsolvable += u64::from(deniers.len() == STRATEGIES.len());
+            solvable += u64::from(solvers.len() >= STRATEGIES.len());
+            unsolvable += u64::from(deniers.len() >= STRATEGIES.len());
         }
     }
     assert!(solvable.min(unsolvable) > count / 4, "too few verdicts: {solvable} and {unsolvable}");

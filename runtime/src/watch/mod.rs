@@ -19,7 +19,7 @@ use strait_vm::{Graph, Shapes, Value};
 use tree::{Ending, Tree};
 
 const DEEPEST_INDENT: usize = 24;
-const TOO_LARGE: &str = "(too large to show)";
+const NOT_SHOWN: &str = "(not shown)";
 
 /// Where searches are traced to, and the tree of the latest one. Clones share both.
 #[derive(Clone)]
@@ -108,7 +108,7 @@ impl Narrator {
         // A running Prolog program can make symbols that have no name yet.
         let is_named = shapes.0.len() <= self.signature.symbol_count();
         let Some(graph) = picture.filter(|_| is_named) else {
-            return (Vec::new(), vec![TOO_LARGE.into()]);
+            return (vec![NOT_SHOWN.into()], Vec::new());
         };
         let (values, terms) = graph.roots.split_at(self.names.len());
         let name = |number: u32| {
@@ -130,7 +130,7 @@ impl Narrator {
             rule.is_none_or(|rule| graph.roots.last().and_then(|it| it.symbol()) == rule.head)
         };
         let terms = before.filter(is_its_call).map(|it| self.describe(Some(&it), shapes).1);
-        terms.map_or("a call".into(), |terms| terms.concat())
+        terms.and_then(|mut terms| terms.pop()).unwrap_or("a call".into())
     }
 }
 
