@@ -5,6 +5,7 @@ pub mod command;
 pub mod modulo;
 pub mod random;
 pub mod reference;
+pub mod resolution;
 pub mod sandbox;
 pub mod setups;
 pub mod tree;

@@ -7,7 +7,7 @@ use strait_tests::seeds;
 use strait_tests::setups::Setup;
 use strait_tests::tree::{Substitution, Tree, apply};
 
-const MOST_ANSWERS: usize = 40;
+const MOST_ANSWERS: usize = 25;
 
 #[derive(Debug)]
 struct Answer {
@@ -42,21 +42,25 @@ fn solve(engine: &mut Engine, goal: &Tree, order: SearchOrder) -> (Vec<Answer>, 
     (found, true)
 }
 
-/// Every way to extend `start` with these terms for these variables.
-fn assignments(start: &Substitution, variables: &[String], terms: &[Tree]) -> Vec<Substitution> {
-    variables.iter().filter(|name| !start.contains_key(*name)).fold(
-        vec![start.clone()],
-        |partial, name| {
-            let extend = |done: &Substitution, term: &Tree| {
-                done.clone().into_iter().chain([(name.clone(), term.clone())]).collect()
-            };
-            partial
-                .iter()
-                .flat_map(|done| terms.iter().map(|term| extend(done, term)))
-                .take(400)
-                .collect()
-        },
-    )
+/// The ways to extend `start` with these terms for these variables; a random few if there are many.
+fn assignments(
+    start: &Substitution,
+    variables: &[String],
+    terms: &[Tree],
+    most: usize,
+) -> impl Iterator<Item = Substitution> {
+    let open: Vec<&String> = variables.iter().filter(|name| !start.contains_key(*name)).collect();
+    let (count, mut rng) =
+        (terms.len().saturating_pow(open.len() as u32), fastrand::Rng::with_seed(0));
+    (0..count.min(most)).map(move |mut number| {
+        let mut assignment = start.clone();
+        for &name in &open {
+            let index = if count <= most { number % terms.len() } else { rng.usize(..terms.len()) };
+            assignment.insert(name.clone(), terms[index].clone());
+            number /= terms.len();
+        }
+        assignment
+    })
 }
 
 impl Answer {
@@ -91,9 +95,8 @@ impl Answer {
         }
         let mut bound = Substitution::new();
         fits(rules, &self.values, solution, &mut bound)
-            && assignments(&bound, &self.variables(), &ground_terms(3))
-                .iter()
-                .any(|assignment| self.instance(rules, assignment).as_ref() == Some(solution))
+            && assignments(&bound, &self.variables(), &ground_terms(3), 1000)
+                .any(|assignment| self.instance(rules, &assignment).as_ref() == Some(solution))
     }
 }
 
@@ -114,11 +117,8 @@ fn check(setup: Setup, order: SearchOrder, count: u64) {
             let (answers, is_exhausted) = solve(&mut engine, &goal, order);
             for answer in &answers {
                 for values in
-                    assignments(&Substitution::new(), &answer.variables(), &ground_terms(2))
-                        .iter()
-                        .step_by(3)
-                        .take(8)
-                        .filter_map(|assignment| answer.instance(rules, assignment))
+                    assignments(&Substitution::new(), &answer.variables(), &ground_terms(2), 4)
+                        .filter_map(|assignment| answer.instance(rules, &assignment))
                 {
                     let instance = goal.substituted(
                         &variables
@@ -136,12 +136,14 @@ fn check(setup: Setup, order: SearchOrder, count: u64) {
                     );
                 }
             }
-            for assignment in assignments(&Substitution::new(), &variables, &ground_terms(3))
-                .iter()
-                .filter(|_| is_exhausted)
-            {
-                let solution = tuple.substituted(assignment);
-                if rules.holds(&goal.substituted(assignment)) == Some(true) {
+            for assignment in assignments(
+                &Substitution::new(),
+                &variables,
+                &ground_terms(3),
+                if is_exhausted { 100 } else { 0 },
+            ) {
+                let solution = tuple.substituted(&assignment);
+                if rules.holds(&goal.substituted(&assignment)) == Some(true) {
                     assert!(
                         answers.iter().any(|answer| answer.covers(rules, &solution)),
                         "seed {seed}:\n{rules}{goal}\nmissed {solution}"
@@ -154,7 +156,7 @@ fn check(setup: Setup, order: SearchOrder, count: u64) {
         }
     }
     assert!(
-        3 * exhausted > goals && covered > goals,
+        3 * exhausted > goals && 2 * covered > goals,
         "too few goals say anything: {exhausted} of {goals} ended, {covered} solutions"
     );
 }

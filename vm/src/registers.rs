@@ -64,7 +64,29 @@ impl Window {
         }
     }
 
+    /// Sets the first `count` registers to the values with those indices.
+    #[inline(always)]
+    pub fn fill(self, count: usize, value: impl Fn(usize) -> Value) {
+        for_each_index(count, |index| self.set(Def(index as u32), value(index)));
+    }
+
     pub fn gather(self, sources: &[Use]) -> Vec<Value> {
         sources.iter().map(|&source| self.get(source)).collect()
+    }
+}
+
+/// Counts up to `count`. The first steps are unrolled, and no vector loop is set up for so few.
+#[inline(always)]
+pub(crate) fn for_each_index(count: usize, mut step: impl FnMut(usize)) {
+    for index in 0..4 {
+        if index == count {
+            return;
+        }
+        step(index);
+    }
+    let mut index = 4;
+    while index < count {
+        step(index);
+        index = std::hint::black_box(index + 1);
     }
 }

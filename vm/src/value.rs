@@ -150,10 +150,10 @@ impl Value {
         self.0 >> 59 == (BOXED | RECORD) >> 59
     }
 
-    /// Whether this points to a variable's cell, bound or not.
+    /// Whether this points to a variable's cell, bound or not. It must not be an unbound mark.
     #[inline]
     pub const fn is_variable(self) -> bool {
-        self.0 >> 32 == VARIABLE >> 32
+        self.0 >= VARIABLE
     }
 
     pub const fn is_rigid(self) -> bool {

@@ -57,7 +57,7 @@ impl Tracer<'_> {
     pub fn trace(&mut self, mut value: Value) -> Value {
         while self.moves(value) {
             // Variables that backtracking may unbind were copied first, so this binding is final.
-            if value.is_variable() && !self.major {
+            if value.is_variable() && !value.is_unbound_mark() && !self.major {
                 let content = self.heap.field(value, 0);
                 if !content.is_unbound_mark() && !content.is_forward() {
                     value = content;

@@ -326,7 +326,7 @@ impl Heap {
         Value::record(1, self.cache.start + slot)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_mark(&mut self) {
         self.marks.push(Mark { top: self.top, trail: self.trail.len(), collected: false });
         self.boundary = self.top;
@@ -336,11 +336,12 @@ impl Heap {
     #[inline]
     pub fn undo(&mut self) {
         let mark = *self.marks.last().expect("a mark to return to");
-        while self.trail.len() > mark.trail
-            && let Some(change) = self.trail.pop()
-        {
-            self.store(change.cell.payload(), change.before);
+        let memory = self.base();
+        for change in self.trail[mark.trail..].iter().rev() {
+            // SAFETY: trailed cells are live values (see above).
+            unsafe { memory.add(change.cell.payload()).write(change.before) }
         }
+        self.trail.truncate(mark.trail);
         self.clean_trail = self.clean_trail.min(mark.trail);
         self.top = mark.top;
         self.woken.clear();

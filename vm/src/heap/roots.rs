@@ -16,11 +16,24 @@ impl Roots {
         self.values.push(value);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn extend(&mut self, values: &[Value]) {
-        self.values.reserve(values.len());
-        // A loop beats a call of `memcpy` for the few values that are usual here.
-        values.iter().for_each(|&value| self.values.push(value));
+        if !values.is_empty() {
+            self.values.extend_from_slice(values);
+        }
+    }
+
+    /// Pushes `count` values, given by their index.
+    #[inline(always)]
+    pub fn push_each(&mut self, count: usize, value: impl Fn(usize) -> Value) {
+        // Unrolled for the usual sizes: a general loop's set-up costs more than they do.
+        match count {
+            1 => self.values.extend(std::array::from_fn::<_, 1, _>(value)),
+            2 => self.values.extend(std::array::from_fn::<_, 2, _>(value)),
+            3 => self.values.extend(std::array::from_fn::<_, 3, _>(value)),
+            4 => self.values.extend(std::array::from_fn::<_, 4, _>(value)),
+            _ => self.values.extend((0..count).map(value)),
+        }
     }
 
     #[inline]

@@ -27,7 +27,7 @@ impl Heap {
 
     /// The direction must not depend on addresses: a replayed search has to repeat itself exactly,
     /// whenever the collector runs.
-    #[inline]
+    #[inline(always)]
     fn alias(&mut self, first: Value, second: Value) {
         let cost = |mark: Value| (mark.payload() != 0, mark.is_captured());
         let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
@@ -39,7 +39,7 @@ impl Heap {
         self.bind_unchecked(bound, target);
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn occurs(&mut self, variable: Value, term: Value) -> bool {
         // Most terms are decided by their own cell.
         let mut nested = false;
@@ -101,6 +101,11 @@ impl Heap {
     /// On failure some bindings may remain: the caller backtracks.
     #[inline(always)]
     pub fn unify(&mut self, left: Value, right: Value) -> bool {
+        left == right || self.unify_different(left, right)
+    }
+
+    #[inline(never)]
+    fn unify_different(&mut self, left: Value, right: Value) -> bool {
         match self.unify_heads(left, right) {
             ControlFlow::Break(unified) => unified,
             ControlFlow::Continue((left, right)) => self.unify_arguments(left, right),
@@ -129,10 +134,11 @@ impl Heap {
         })
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn unify_arguments(&mut self, mut left: Value, mut right: Value) -> bool {
         self.pairs.clear();
-        self.pair_visits.restart();
+        // The first pair is not recorded: most terms have no other.
+        let mut is_first = true;
         loop {
             if !(left.is_boxed() && right.is_boxed()) {
                 match self.unify_heads(self.argument(left, 0), self.argument(right, 0)) {
@@ -140,7 +146,7 @@ impl Heap {
                     ControlFlow::Break(true) => {}
                     ControlFlow::Continue(pair) => self.pairs.push(pair),
                 }
-            } else if self.pair_visits.is_new_pair(left, right) {
+            } else if is_first || self.pair_visits.is_new_pair(left, right) {
                 for index in 0..self.shapes.size(left) {
                     match self.unify_heads(self.field(left, index), self.field(right, index)) {
                         ControlFlow::Break(false) => return false,
@@ -149,10 +155,11 @@ impl Heap {
                     }
                 }
             }
-            match self.pairs.pop() {
-                Some(pair) => (left, right) = pair,
-                None => return true,
+            let Some(pair) = self.pairs.pop() else { return true };
+            if std::mem::take(&mut is_first) {
+                self.pair_visits.restart();
             }
+            (left, right) = pair;
         }
     }
 }

@@ -11,6 +11,7 @@ const MOST_CELLS: usize = 256;
 
 impl Goals {
     /// The goal after this one, unlinking dead goals on the way, except `kept`.
+    #[inline(always)]
     pub fn next_on_agenda(&self, heap: &mut Heap, goal: Goal, kept: Goal) -> Option<Goal> {
         let first = goal.next(heap)?;
         let is_wanted = |goal: &Goal| goal.is_alive(heap) || goal.0.payload() == kept.0.payload();
@@ -44,6 +45,7 @@ impl Goals {
 
 /// Whether the goal's search is likely to be finite: its arguments are ground, or its result is
 /// and says more than `true` or `false`.
+#[inline(always)]
 fn is_bounded(heap: &mut Heap, goal: Goal) -> bool {
     let result = goal.result(heap);
     result != Value::TRUE && result != Value::FALSE && looks_ground(heap, result)
@@ -55,6 +57,9 @@ fn looks_ground(heap: &mut Heap, term: Value) -> bool {
     let term = heap.resolve(term);
     if !term.is_open() || term.is_variable() {
         return !term.is_open();
+    }
+    if heap.arguments(term).any(|part| heap.resolve(part).is_variable()) {
+        return false;
     }
     let mut cells = 0;
     let stopped = heap.any_part(term, true, |_, part| {

@@ -1,6 +1,6 @@
 //! Built-in functions in a search: run forwards, solved backwards, or left waiting.
 
-use super::goals::{Need, Task, Waiters};
+use super::goals::{Need, Suspension, Task, has_waiting};
 use crate::arithmetic::{apply_small, is_arithmetic, is_order};
 use crate::{Halt, Machine, Symbol, Value};
 
@@ -45,6 +45,19 @@ impl Machine {
     ) -> Result<bool, Halt> {
         let result = self.heap.resolve(result);
         let [left, right] = sides;
+        // The usual reason to be here: a test or a sum of integers and variables has to wait.
+        let is_plain = |side: Value| side.is_small() || side.is_variable();
+        let waits = match symbol {
+            Symbol::DIFFER => result == Value::TRUE && left != right,
+            _ if is_order(symbol) => result == Value::TRUE,
+            _ => is_arithmetic(symbol) && result.is_variable(),
+        };
+        if waits && is_plain(left) && is_plain(right) {
+            let unknown = &sides[usize::from(left.is_small())..2 - usize::from(right.is_small())];
+            if !unknown.is_empty() {
+                return self.wait_for(symbol, &sides, result, unknown);
+            }
+        }
         match (symbol, result) {
             (Symbol::EQUAL | Symbol::REACHES, Value::TRUE) | (Symbol::DIFFER, Value::FALSE) => {
                 return Ok(self.heap.unify(left, right));
@@ -84,16 +97,7 @@ impl Machine {
         } else if let Some(solved) = self.solve_for_unknown(symbol, sides, result)? {
             solved
         } else {
-            let parameters =
-                (0..arity + 1).map(|index| if index < arity { sides[index] } else { result });
-            let task = (Task::BuiltIn(symbol), Need::None);
-            self.solver.goals.suspend(
-                &mut self.heap,
-                &self.module,
-                task,
-                parameters,
-                blockers.iter().copied(),
-            )?
+            self.wait_for(symbol, arguments, result, &blockers)?
         };
         self.scratch = blockers;
         Ok(holds)
@@ -111,6 +115,25 @@ impl Machine {
             None if self.module.has_theories => self.built_in_on_sums(symbol, arguments, blockers),
             value => Ok(value),
         }
+    }
+
+    #[inline(never)]
+    fn wait_for(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Value],
+        result: Value,
+        blockers: &[Value],
+    ) -> Result<bool, Halt> {
+        let call = Suspension { task: Task::BuiltIn(symbol), least: Need::None, result, viable: 0 };
+        let arguments = (arguments.len(), |index: usize| arguments[index]);
+        Ok(self.solver.goals.suspend(
+            &mut self.heap,
+            &self.module,
+            call,
+            arguments,
+            blockers.iter().copied(),
+        )?)
     }
 
     /// Solves arithmetic with one unknown and a known result, and says whether it has a solution.
@@ -149,6 +172,10 @@ impl Machine {
 
     /// Puts a [`Task::Value`] or [`Task::Force`] on each variable of the term.
     pub(super) fn demand(&mut self, task: Task, term: Value) -> Result<bool, Halt> {
+        let term = self.heap.resolve(term);
+        if term.is_small() {
+            return Ok(true);
+        }
         let mut variables = std::mem::take(&mut self.scratch);
         variables.clear();
         let refuses_calls = task == Task::Value;
@@ -160,16 +187,13 @@ impl Machine {
             || refuses_calls && self.module.has_theories && self.sums_hold_call(&mut variables)?;
         self.heap.reserve(8 * variables.len())?;
         for &variable in variables.iter().filter(|_| !refused) {
-            let mut waiters = Waiters::of(&self.heap, variable);
-            if !std::iter::from_fn(|| waiters.next(&self.heap))
-                .any(|goal| goal.task(&self.heap) == task)
-            {
-                let parameters = [variable, Value::NONE].into_iter();
+            if !has_waiting(&self.heap, variable, task) {
+                let call = Suspension { task, least: Need::None, result: Value::NONE, viable: 0 };
                 self.solver.goals.suspend(
                     &mut self.heap,
                     &self.module,
-                    (task, Need::None),
-                    parameters,
+                    call,
+                    (1, |_| variable),
                     [variable].into_iter(),
                 )?;
             }

@@ -1,12 +1,12 @@
 //! Choice points.
 
-use super::select::Clauses;
+use super::clauses::Clauses;
 use super::{Control, Mode};
-use crate::code::ProcedureId;
+use crate::code::{ProcedureId, Use};
 use crate::{Machine, Value};
 
 /// What a choice point has left to try, and so what it has saved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Alternatives {
     /// Clauses for a call. Saved: the continuation, the parameters, then any woken goals.
     Call { procedure: ProcedureId, clauses: Clauses },
@@ -28,7 +28,9 @@ pub(super) struct Choice {
     /// Where its part of the solver's `saved` starts.
     pub saved: usize,
     pub goal_count: usize,
-    alive: usize,
+    alive: u32,
+    /// The length of the pool of clauses.
+    pub pool: u32,
 }
 
 impl Machine {
@@ -38,7 +40,8 @@ impl Machine {
         let solver = &mut self.solver;
         let (saved, goal_count, alive) =
             (solver.saved.len(), solver.goals.all.len(), solver.goals.alive);
-        solver.choices.push(Choice { alternatives, saved, goal_count, alive });
+        let (alive, pool) = (alive as u32, solver.clause_pool.len() as u32);
+        solver.choices.push(Choice { alternatives, saved, goal_count, alive, pool });
         solver.saved.push(first);
         self.heap.push_mark();
     }
@@ -50,7 +53,7 @@ impl Machine {
         let choice = solver.choices.last().expect("a choice point to return to");
         self.heap.undo();
         solver.goals.all.truncate(choice.goal_count);
-        solver.goals.alive = choice.alive;
+        solver.goals.alive = choice.alive as usize;
         solver.goals.cursor = solver.goals.agenda;
         (solver.continuation, solver.goals.notes) = (Value::NONE, Value::NONE);
         solver.saved[choice.saved]
@@ -81,7 +84,8 @@ impl Machine {
     ) {
         self.totals.choice_points += 1;
         self.push_choice(Alternatives::Call { procedure, clauses }, self.solver.continuation);
-        self.solver.arguments(parameters).for_each(|parameter| self.solver.saved.push(parameter));
+        let registers = self.solver.window();
+        self.solver.saved.push_each(parameters as usize, |index| registers.get(Use(index as u32)));
         self.solver.saved.extend(&self.heap.woken);
     }
 
@@ -90,22 +94,21 @@ impl Machine {
     pub(super) fn retry_call(&mut self, procedure: ProcedureId, clause: usize) -> Control {
         let solver = &mut self.solver;
         let start = solver.choices[solver.choices.len() - 1].saved;
-        let selector =
-            solver.selectors[procedure.0 as usize].as_deref().expect("it made the choice point");
+        let selector = solver.selector(procedure);
+        let entry = selector.entries[clause];
         let (parameters, woken) = solver.saved[start + 1..].split_at(selector.parameters as usize);
-        let registers = solver.window();
-        (0..)
-            .zip(parameters)
-            .for_each(|(register, &value)| registers.set(crate::code::Def(register), value));
-        woken.iter().for_each(|&list| self.heap.woken.push(list));
+        solver.window().fill(parameters.len(), |index| parameters[index]);
+        if !woken.is_empty() {
+            self.heap.woken.extend(woken);
+        }
         solver.continuation = solver.saved[start];
         solver.cut_level = solver.choices.len() - 1;
         self.totals.narrowing_steps += 1;
-        Control::Go(selector.entries[clause])
+        Control::Go(entry)
     }
 
     /// Takes the next alternative, where the machine orders the search itself, as for Prolog.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn backtrack(&mut self) -> Option<Control> {
         if self.solver.mode != Mode::Prolog || self.solver.choices.is_empty() {
             return None;
@@ -113,9 +116,10 @@ impl Machine {
         let first = self.restore_choice();
         let (control, is_last) = match &mut self.solver.choices.last_mut()?.alternatives {
             Alternatives::Call { procedure, clauses } => {
-                let (procedure, clause, is_last) =
-                    (*procedure, clauses.pop_first()?, clauses.is_empty());
-                (self.retry_call(procedure, clause), is_last)
+                let (procedure, (clause, others)) =
+                    (*procedure, clauses.split_first(&self.solver.clause_pool)?);
+                *clauses = others;
+                (self.retry_call(procedure, clause), others.is_empty())
             }
             Alternatives::Branch => {
                 self.solver.continuation = first;

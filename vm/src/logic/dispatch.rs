@@ -2,10 +2,10 @@
 
 use super::choices::Alternatives;
 use super::goals::{self, Goal, Task};
-use super::{Control, Mode};
-use crate::code::{Callee, Cursor, Def, Field, ProcedureId, Use};
+use super::{Control, Mode, structures};
+use crate::code::{Callee, Cursor, ProcedureId, Use};
 use crate::heap::Heap;
-use crate::registers::Window;
+use crate::registers::{Window, for_each_index};
 use crate::{Halt, Machine, Symbol, Value};
 
 /// Why the loop has returned.
@@ -17,63 +17,6 @@ pub(super) enum Exit {
     /// The fuel ran out at a call.
     Paused,
     Branch(u32),
-}
-
-#[inline(always)]
-fn build(heap: &mut Heap, symbol: Symbol, fields: &[Field], registers: Window) -> Value {
-    if let [only] = *fields
-        && !only.is_new()
-    {
-        return heap.make(symbol, &[registers.get(Use(only.register()))]);
-    }
-    let address = heap.allocate(fields.len());
-    let mut term = Value::cell(symbol, address);
-    for (word, field) in (address..).zip(fields) {
-        let part = if field.is_new() {
-            let variable = heap.new_variable(Value::CAPTURED);
-            registers.set(Def(field.register()), variable);
-            variable
-        } else {
-            heap.capture(registers.get(Use(field.register())))
-        };
-        term = term.holding(part);
-        heap.store(word, part);
-    }
-    term
-}
-
-#[inline(always)]
-fn get_structure(
-    heap: &mut Heap,
-    term: Value,
-    symbol: Symbol,
-    fields: &[Field],
-    registers: Window,
-) -> bool {
-    let term = heap.resolve(term);
-    if term.is_variable() {
-        let built = build(heap, symbol, fields, registers);
-        // New variables cannot be this one, so only a part in hand that is open needs the check.
-        let is_risky =
-            |(index, field): (usize, &Field)| !field.is_new() && heap.field(built, index).is_open();
-        if built.is_open() && fields.iter().enumerate().any(is_risky) {
-            return heap.bind(term, built);
-        }
-        heap.bind_unchecked(term, built);
-        return true;
-    }
-    if !term.has_symbol(symbol) {
-        return false;
-    }
-    for (index, field) in fields.iter().enumerate() {
-        let part = heap.argument(term, index);
-        if field.is_new() {
-            registers.set(Def(field.register()), part);
-        } else if !heap.unify(registers.get(Use(field.register())), part) {
-            return false;
-        }
-    }
-    true
 }
 
 /// The two arguments of a built-in; a unary one has nothing for its second.
@@ -95,9 +38,9 @@ impl Machine {
         let (address, registers) = (self.heap.allocate(2 + saved.len()), self.solver.window());
         self.heap.store(address, Value::index(resume as usize));
         self.heap.store(address + 1, self.solver.continuation);
-        (address + 2..)
-            .zip(saved)
-            .for_each(|(word, &register)| self.heap.store(word, registers.get(register)));
+        for_each_index(saved.len(), |index| {
+            self.heap.store(address + 2 + index, registers.get(saved[index]))
+        });
         Value::record(2 + saved.len(), address)
     }
 
@@ -113,13 +56,25 @@ impl Machine {
         Ok(())
     }
 
+    /// Runs woken goals, until one has code to run. None when there are no more.
+    #[inline(never)]
+    fn run_woken(&mut self) -> Result<Option<Control>, Halt> {
+        while let Some(goal) = goals::next_woken(&mut self.heap) {
+            match self.rerun(goal)? {
+                Control::Proceed => self.safe_point_with(0)?,
+                control => return Ok(Some(control)),
+            }
+        }
+        Ok(None)
+    }
+
     /// Runs a goal that was waiting.
     #[inline(always)]
     fn rerun(&mut self, goal: Goal) -> Result<Control, Halt> {
         self.solver.goals.finish(&mut self.heap, goal);
         let holds = match goal.task(&self.heap) {
             Task::Procedure(id) => {
-                self.solver.set_arguments(goal.parameters(&self.heap));
+                self.solver.load_parameters(&self.heap, goal);
                 return Ok(Control::Go(self.solver.entries[id.0 as usize]));
             }
             Task::BuiltIn(symbol) => {
@@ -149,12 +104,23 @@ impl Machine {
         {
             return Ok(None);
         }
+        self.simplify_closed(function, arguments, registers.get(result)).map(Some)
+    }
+
+    #[inline(never)]
+    fn simplify_closed(
+        &mut self,
+        function: Callee,
+        arguments: &[Use],
+        result: Value,
+    ) -> Result<bool, Halt> {
+        let registers = self.solver.window();
         self.solver.goals.notes = Value::NONE;
-        self.roots.push(registers.get(result));
+        self.roots.push(result);
         let value =
             self.call(function, arguments.iter().map(|&argument| registers.get(argument)))?;
         let result = self.roots.pop();
-        Ok(Some(self.heap.unify(result, value)))
+        Ok(self.heap.unify(result, value))
     }
 
     #[inline(never)]
@@ -179,10 +145,8 @@ impl Machine {
                 Control::Proceed => {
                     self.safe_point_with(0)?;
                     if self.solver.continuation == Value::NONE {
-                        let Some(goal) = goals::next_woken(&mut self.heap) else {
-                            return Ok(Exit::Quiet);
-                        };
-                        control = self.rerun(goal)?;
+                        let Some(woken) = self.run_woken()? else { return Ok(Exit::Quiet) };
+                        control = woken;
                         continue;
                     }
                     Cursor::new(code, self.heap.field(self.solver.continuation, 0).payload() as u32)
@@ -230,7 +194,16 @@ impl Machine {
                             return Ok(Exit::Paused);
                         }
                         if !COUNT && self.solver.mode == Mode::Prolog {
-                            follow!(self.narrow_plainly(procedure));
+                            match self.solver.shortcuts[procedure.0 as usize]
+                                .entry(&self.heap, registers)
+                            {
+                                Some(entry) => {
+                                    self.solver.cut_level = self.solver.choices.len();
+                                    self.totals.narrowing_steps += 1;
+                                    next = Cursor::new(code, entry);
+                                }
+                                None => follow!(self.narrow_plainly(procedure)),
+                            }
                         } else {
                             next = Cursor::new(code, self.solver.entries[procedure.0 as usize]);
                         }
@@ -246,19 +219,20 @@ impl Machine {
                     Narrow => if self.solver.mode.simplifies() {
                         follow!(self.narrow(op.procedure, registers.get(op.blockers))?)
                     } else {
-                        follow!(self.narrow_plainly_out_of_line(op.procedure))
+                        follow!(self.narrow_plainly(op.procedure))
                     },
                     Reflect => self.reflect(op.procedure, op.arguments),
                     Backtrack => break Control::Fail,
                     GetValue => fail_unless!(self.heap.unify(registers.get(op.left), registers.get(op.right))),
-                    GetStructure => fail_unless!(get_structure(&mut self.heap, registers.get(op.source), op.symbol, op.fields, registers)),
-                    PutStructure => registers.set(op.target, build(&mut self.heap, op.symbol, op.fields, registers)),
+                    GetStructure => fail_unless!(structures::get(&mut self.heap, registers.get(op.source), op.symbol, op.fields, registers)),
+                    PutStructure => registers.set(op.target, structures::put(&mut self.heap, op.symbol, op.fields, registers)),
                     PutVariable => registers.set(op.target, self.heap.new_variable(Value::FRESH)),
                     Allocate => self.solver.continuation = self.make_continuation(op.resume.0, op.saved),
                     Deallocate => {
                         let record = self.solver.continuation;
                         self.solver.continuation = self.heap.field(record, 1);
-                        (2..).zip(op.restored).for_each(|(index, &register)| registers.set(register, self.heap.field(record, index)));
+                        for_each_index(op.restored.len(), |index| registers.set(op.restored[index], self.heap.field(record, 2 + index)));
+
                     },
                     Execute => {
                         registers.pass(op.arguments, registers, &mut self.scratch);
@@ -337,10 +311,5 @@ impl Machine {
                 }
             };
         }
-    }
-
-    #[inline(never)]
-    fn narrow_plainly_out_of_line(&mut self, procedure: ProcedureId) -> Control {
-        self.narrow_plainly(procedure)
     }
 }

@@ -3,6 +3,7 @@
 use crate::arithmetic::is_arithmetic;
 use crate::code::{Module, Pattern, ProcedureId};
 use crate::heap::{Heap, Roots, Tracer};
+use crate::registers::for_each_index;
 use crate::{Stop, Symbol, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,9 @@ pub(super) struct Goal(pub Value);
 const HEADER: usize = 3;
 /// A bit of a goal's code, above any task's number.
 const ON_AGENDA: u64 = 1 << 40;
+/// The rest of the code holds the viable clauses, if they fit.
+const VIABLE_SHIFT: u32 = 41;
+const VIABLE_MASK: u64 = (1 << 19) - 1;
 const ALIVE: Value = Value(Value::OPEN_BIT);
 
 impl Goal {
@@ -75,6 +79,7 @@ impl Goal {
         [Dormant, None, Compared, Shared, Value, Bound, Host, Host][self.code(heap).payload() & 7]
     }
 
+    #[inline(always)]
     fn encode(task: Task, need: Need) -> Value {
         let task = match task {
             Task::Procedure(id) => (id.0 as usize) << 2,
@@ -96,6 +101,7 @@ impl Goal {
         self.0.own_size() - HEADER - 1
     }
 
+    #[inline(always)]
     pub fn argument(self, heap: &Heap, index: usize) -> Value {
         heap.field(self.0, HEADER + index)
     }
@@ -105,34 +111,51 @@ impl Goal {
         heap.resolve(heap.field(self.0, self.0.own_size() - 1))
     }
 
+    /// The clauses that were viable when it began to wait, and so still are, if they were kept.
+    #[inline(always)]
+    pub fn viable(self, heap: &Heap) -> Option<u64> {
+        Some(self.code(heap).0 >> VIABLE_SHIFT & VIABLE_MASK).filter(|&bits| bits != 0)
+    }
+
+    #[inline(always)]
     pub fn next(self, heap: &Heap) -> Option<Goal> {
         let next = heap.field(self.0, 0);
         next.is_boxed().then_some(Goal(next))
     }
 
+    #[inline(always)]
     pub fn set_next(self, heap: &mut Heap, next: Option<Goal>) {
         let next = next.map_or(Value::NONE, |next| next.0).closed();
         heap.update(self.0, next.holding(heap.field(self.0, 0)));
     }
 
-    /// Whether it takes a choice to move this goal, rather than a binding from elsewhere.
     #[inline(always)]
-    fn needs_choice(self, heap: &Heap) -> bool {
-        match (self.task(heap), self.need(heap)) {
+    fn demand(self, heap: &Heap) -> Need {
+        self.task(heap).demand(self.need(heap))
+    }
+
+    fn is_arithmetic(self, heap: &Heap) -> bool {
+        matches!(self.task(heap), Task::BuiltIn(symbol) if is_arithmetic(symbol))
+    }
+}
+
+impl Task {
+    /// Whether it takes a choice to move its goal, rather than a binding from elsewhere.
+    #[inline(always)]
+    fn needs_choice(self, need: Need, result: Value) -> bool {
+        match (self, need) {
             (_, Need::Dormant | Need::None) | (Task::Value | Task::Force, _) => false,
             (Task::Procedure(_), need) => need != Need::Host,
             (Task::Sum(_), need) => need == Need::Bound,
-            (Task::BuiltIn(symbol), Need::Bound) => {
-                symbol == Symbol::AND && self.result(heap) == Value::FALSE
-            }
+            (Task::BuiltIn(symbol), Need::Bound) => symbol == Symbol::AND && result == Value::FALSE,
             (Task::BuiltIn(symbol), _) => !is_arithmetic(symbol),
         }
     }
 
-    /// What this goal needs of the calls whose results it waits for.
+    /// What its goal needs of the calls whose results it waits for.
     #[inline(always)]
-    fn demand(self, heap: &Heap) -> Need {
-        match (self.task(heap), self.need(heap)) {
+    fn demand(self, need: Need) -> Need {
+        match (self, need) {
             (Task::Value, _) | (_, Need::Host) => Need::Value,
             (Task::Procedure(_) | Task::Force | Task::Sum(_), _)
             | (_, Need::Dormant | Need::None) => Need::None,
@@ -217,6 +240,18 @@ fn wait_on(heap: &mut Heap, variable: Value, goal: Goal) {
     }
     let list = link(heap, goal, rest);
     heap.update(variable, mark.with_payload(list.payload()));
+}
+
+/// A call that has to wait.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Suspension {
+    pub task: Task,
+    /// Its need, whatever its result.
+    pub least: Need,
+    /// Resolved.
+    pub result: Value,
+    /// Its viable clauses, as bits; 0 if they are not known.
+    pub viable: u64,
 }
 
 #[derive(Debug)]
@@ -308,7 +343,6 @@ impl Goals {
     }
 
     /// A goal that nothing wakes yet.
-    #[inline(always)]
     pub fn add(
         &mut self,
         heap: &mut Heap,
@@ -316,17 +350,24 @@ impl Goals {
         need: Need,
         parameters: impl ExactSizeIterator<Item = Value>,
     ) -> Goal {
-        let size = HEADER + parameters.len();
-        let address = heap.allocate(size);
-        heap.store(address, Value::NONE.holding(ALIVE));
-        heap.store(address + 1, Goal::encode(task, need));
-        heap.store(address + 2, std::mem::replace(&mut self.notes, Value::NONE));
-        (address + HEADER..)
+        let goal = self.start_goal(heap, Goal::encode(task, need), parameters.len());
+        (goal.0.payload() + HEADER..)
             .zip(parameters)
             .for_each(|(word, parameter)| heap.store(word, parameter));
-        self.all.push(Value::record(size, address));
+        goal
+    }
+
+    /// A goal whose parameters the caller still has to store.
+    #[inline(always)]
+    fn start_goal(&mut self, heap: &mut Heap, code: Value, parameters: usize) -> Goal {
+        let address = heap.allocate(HEADER + parameters);
+        heap.store(address, Value::NONE.holding(ALIVE));
+        heap.store(address + 1, code);
+        heap.store(address + 2, std::mem::replace(&mut self.notes, Value::NONE));
+        let goal = Value::record(HEADER + parameters, address);
+        self.all.push(goal);
         self.alive += 1;
-        Goal(Value::record(size, address))
+        Goal(goal)
     }
 
     /// Leaves a lazy call unstarted, unless something waits for its result already.
@@ -347,51 +388,53 @@ impl Goals {
         }
     }
 
-    /// Leaves a call pending until its result or one of `blockers` is bound. `least` is its need
-    /// whatever its result. False if it shares its result with a call that it can never join.
+    /// Leaves a call pending until its result or one of `blockers` is bound. Its arguments are given
+    /// by their number and index. False if it shares its result with a call that it can never join.
     #[inline(always)]
     pub fn suspend(
         &mut self,
         heap: &mut Heap,
         module: &Module,
-        (task, least): (Task, Need),
-        parameters: impl ExactSizeIterator<Item = Value>,
+        Suspension { task, least, result, viable }: Suspension,
+        (arity, argument): (usize, impl Fn(usize) -> Value),
         blockers: impl ExactSizeIterator<Item = Value>,
     ) -> Result<bool, Stop> {
-        if blockers.len() > 64 {
+        if blockers.len() > 8 {
             heap.reserve(2 * blockers.len())?;
         }
-        let goal = self.add(heap, task, least, parameters);
-        let result = goal.result(heap);
+        let need = least.max(match result {
+            Value::IRREDUCIBLE => least,
+            _ if !result.is_variable() => Need::Bound,
+            _ if heap.field(result, 0).payload() == 0 => Need::None,
+            _ => match self.need_of_result(heap, module, task, result) {
+                Some(need) => need,
+                None => return Ok(false),
+            },
+        });
+        let needs_choice = task.needs_choice(need, result);
+        let viable = if viable <= VIABLE_MASK { viable << VIABLE_SHIFT } else { 0 };
+        let code = Goal::encode(task, need).0 | viable | if needs_choice { ON_AGENDA } else { 0 };
+        let goal = self.start_goal(heap, Value(code), arity + 1);
+        let first = goal.0.payload() + HEADER;
+        for_each_index(arity, |index| heap.store(first + index, argument(index)));
+        heap.store(first + arity, result);
         if result.is_variable() {
-            let Some(need) = self.need_of_result(heap, module, task, result) else {
-                return Ok(false);
-            };
-            heap.store(goal.0.payload() + 1, Goal::encode(task, need.max(least)));
             wait_on(heap, result, goal);
-        } else if result != Value::IRREDUCIBLE {
-            heap.store(goal.0.payload() + 1, Goal::encode(task, least.max(Need::Bound)));
         }
-        if goal.needs_choice(heap) {
-            heap.store(goal.0.payload() + 1, Value(goal.code(heap).0 | ON_AGENDA));
+        if needs_choice {
             heap.store(goal.0.payload(), heap.field(self.cursor.0, 0).holding(ALIVE));
             self.cursor.set_next(heap, Some(goal));
             self.cursor = goal;
         }
         // Producers with less need than this are woken, to find out that they are needed.
-        let rouses = match goal.demand(heap) {
+        let rouses = match task.demand(need) {
             Need::None if self.has_lazy => Need::None,
             Need::None => Need::Dormant,
             _ => Need::Compared,
         };
         for variable in blockers {
-            let mut waiters = Waiters::of(heap, variable);
-            while rouses != Need::Dormant
-                && let Some(waiter) = waiters.next(heap)
-            {
-                if waiter.need(heap) < rouses && waiter.result(heap) == variable {
-                    wake(heap, waiter);
-                }
+            if rouses != Need::Dormant && heap.field(variable, 0).payload() != 0 {
+                rouse_producers(heap, variable, rouses);
             }
             wait_on(heap, variable, goal);
         }
@@ -399,7 +442,7 @@ impl Goals {
     }
 
     /// How much a call with this unbound result is needed; None if it cannot succeed.
-    #[inline(always)]
+    #[inline(never)]
     fn need_of_result(
         &mut self,
         heap: &mut Heap,
@@ -423,6 +466,12 @@ impl Goals {
         while let Some(waiter) = waiters.next(heap) {
             if waiter.result(heap) != result {
                 need = need.max(waiter.demand(heap));
+                if waiter.need(heap) == Need::None
+                    && waiter.is_arithmetic(heap)
+                    && is_demanded(heap, waiter.result(heap))
+                {
+                    wake(heap, waiter);
+                }
                 if announces
                     && procedure(waiter.task(heap)).is_some_and(|procedure| procedure.peeks)
                 {
@@ -442,6 +491,45 @@ impl Goals {
         }
         Some(need)
     }
+}
+
+/// Whether some goal that waits on this variable passes the test.
+#[inline(always)]
+fn any_waiter(heap: &Heap, variable: Value, test: impl FnMut(Goal) -> bool) -> bool {
+    let mut waiters = Waiters::of(heap, variable);
+    std::iter::from_fn(|| waiters.next(heap)).any(test)
+}
+
+fn is_demanded(heap: &Heap, result: Value) -> bool {
+    result.is_variable()
+        && any_waiter(heap, result, |goal| {
+            goal.result(heap) != result && goal.demand(heap) != Need::None
+        })
+}
+
+/// Wakes the calls with this result that have less need than `least`.
+#[inline(never)]
+fn rouse_producers(heap: &mut Heap, variable: Value, least: Need) {
+    let has_producer = |heap: &Heap, term: Value| {
+        term.is_variable() && any_waiter(heap, term, |goal| goal.result(heap) == term)
+    };
+    let mut waiters = Waiters::of(heap, variable);
+    while let Some(waiter) = waiters.next(heap) {
+        if waiter.need(heap) >= least || waiter.result(heap) != variable {
+            continue;
+        }
+        // Arithmetic is needed only in order to pass the need on. If a call comes to give it an
+        // argument later, that call looks past it.
+        let passes_on = |index| has_producer(heap, heap.resolve(waiter.argument(heap, index)));
+        if !waiter.is_arithmetic(heap) || (0..waiter.arity()).any(passes_on) {
+            wake(heap, waiter);
+        }
+    }
+}
+
+/// Whether the variable already has a goal with this task.
+pub(super) fn has_waiting(heap: &Heap, variable: Value, task: Task) -> bool {
+    any_waiter(heap, variable, |goal| goal.task(heap) == task)
 }
 
 /// The symbol of the call that a task stands for.

@@ -66,6 +66,7 @@ impl Machine {
     }
 
     /// The result of a call in a condition, and whether the call has yet to be made.
+    #[inline(never)]
     pub(super) fn share(&mut self, callee: u32, record: Value, arguments: &[Use]) -> (Value, bool) {
         let mut call = vec![Value::index(callee as usize), Value::NONE];
         call.extend(arguments.iter().map(|&argument| self.solver.window().get(argument)));
@@ -88,6 +89,7 @@ impl Machine {
     }
 
     /// Unpacks a term with this symbol, or the pending call with it whose result the term is.
+    #[inline(never)]
     pub(super) fn match_open(
         &mut self,
         term: Value,
@@ -125,6 +127,7 @@ impl Machine {
     }
 
     /// Whether a comparison is true already.
+    #[inline(never)]
     pub(super) fn guard(
         &mut self,
         comparison: Symbol,

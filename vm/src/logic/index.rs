@@ -1,7 +1,8 @@
 //! Clause selection for large procedures: hash tables on the positions that calls have bound,
 //! each built when a call first needs it.
 
-use super::select::{Clauses, Matching, Selection, admits, key_of, skip_pattern};
+use super::clauses::Clauses;
+use super::select::{Matching, Selection, admits, key_of, skip_pattern};
 use crate::code::{Pattern, Procedure, Use};
 use crate::heap::Heap;
 use crate::registers::Window;
@@ -126,11 +127,12 @@ impl Index {
         registers: Window,
         matching: Matching,
         blockers: &mut Vec<(Value, u64)>,
+        pool: &mut Vec<u32>,
     ) -> Selection {
         let arity = procedure.parameters - 1;
         let result = heap.resolve(registers.get(Use(arity)));
         let result_counts = !result.is_variable() && result != Value::IRREDUCIBLE;
-        let (mut viable, mut blocking, mut noted) = (Vec::new(), Vec::new(), FxHashSet::default());
+        let (start, mut blocking, mut noted) = (pool.len(), Vec::new(), FxHashSet::default());
         let (mut any_rule, mut may_match) = (false, matching != Matching::Never);
         for number in self.candidates(procedure, heap, registers, arity) {
             let clause = &procedure.clauses[number as usize];
@@ -148,7 +150,7 @@ impl Index {
             any_rule |= !procedure.reflects || number as usize + 1 < procedure.clauses.len();
             let narrows = clause.narrows
                 && (!result_counts || fits(heap, &mut patterns, result, &mut blocking));
-            viable.extend(narrows.then_some(number));
+            pool.extend(narrows.then_some(number));
             if narrows || clause.simplifies {
                 blockers.extend(
                     blocking
@@ -158,11 +160,16 @@ impl Index {
                 );
             }
         }
-        viable.reverse();
-        if any_rule { Selection::Viable(Clauses::List(viable)) } else { Selection::Stuck }
+        if any_rule { Selection::Viable(Clauses::pooled(pool, start)) } else { Selection::Stuck }
     }
 
-    pub fn choose(&mut self, procedure: &Procedure, heap: &Heap, registers: Window) -> Clauses {
+    pub fn choose(
+        &mut self,
+        procedure: &Procedure,
+        heap: &Heap,
+        registers: Window,
+        pool: &mut Vec<u32>,
+    ) -> Clauses {
         let rules = procedure.clauses.len() - usize::from(procedure.reflects);
         let mut viable = self.candidates(procedure, heap, registers, procedure.parameters);
         let mut blocking = Vec::new();
@@ -174,7 +181,7 @@ impl Index {
                 |register| fits(heap, &mut patterns, registers.get(Use(register)), &mut blocking);
             clause.narrows && (number as usize) < rules && (0..procedure.parameters).all(&mut fits)
         });
-        viable.reverse();
-        Clauses::List(viable)
+        pool.extend(&viable);
+        Clauses::pooled(pool, pool.len() - viable.len())
     }
 }

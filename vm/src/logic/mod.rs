@@ -7,6 +7,7 @@ mod agenda;
 mod answer;
 mod built_ins;
 mod choices;
+mod clauses;
 mod dispatch;
 mod expressions;
 mod goals;
@@ -18,10 +19,11 @@ mod policy;
 mod prolog;
 mod select;
 mod space;
+mod structures;
 
 pub use space::{Mode, SolverSpace};
 
-use crate::code::{Checkpoint, Def, MAX_REGISTERS, Module, Use};
+use crate::code::{Checkpoint, Def, MAX_REGISTERS, Module, ProcedureId, Use};
 use crate::heap::{Heap, Roots, Tracer};
 use crate::region::Region;
 use crate::registers::Window;
@@ -63,6 +65,10 @@ pub(crate) struct Solver {
     entries: Vec<u32>,
     /// For each procedure, built when first called.
     selectors: Vec<Option<Box<select::Selector>>>,
+    /// For each procedure of a Prolog program; set along with its selector.
+    shortcuts: Vec<select::Shortcut>,
+    /// The viable clauses of large procedures, for the choice points and the current call.
+    clause_pool: Vec<u32>,
     /// Variables that keep the current call waiting, each with the clauses that ask about it.
     blockers: Vec<(Value, u64)>,
     prolog: prolog::State,
@@ -84,6 +90,8 @@ impl Solver {
             cut_level: 0,
             entries: Vec::new(),
             selectors: Vec::new(),
+            shortcuts: Vec::new(),
+            clause_pool: Vec::new(),
             blockers: Vec::new(),
             prolog: prolog::State::default(),
         };
@@ -103,6 +111,8 @@ impl Solver {
         }
         self.selectors.truncate(start.procedures);
         self.selectors.resize_with(module.procedures.len(), || None);
+        self.shortcuts.truncate(start.procedures);
+        self.shortcuts.resize(module.procedures.len(), select::Shortcut::NONE);
         self.entries.truncate(start.procedures);
         self.goals.learn(module);
         Ok(())
@@ -138,6 +148,18 @@ impl Solver {
         (0..).zip(values).for_each(|(register, value)| self.window().set(Def(register), value));
     }
 
+    /// The selector of a procedure that has been called.
+    #[inline(always)]
+    fn selector(&self, id: ProcedureId) -> &select::Selector {
+        self.selectors[id.0 as usize].as_deref().expect("the procedure has been called")
+    }
+
+    /// Loads the parameters of a pending call.
+    #[inline(always)]
+    fn load_parameters(&self, heap: &Heap, goal: goals::Goal) {
+        self.window().fill(goal.arity() + 1, |index| goal.argument(heap, index));
+    }
+
     pub fn clear(&mut self) {
         self.live_registers = 0;
         self.continuation = Value::NONE;
@@ -149,6 +171,7 @@ impl Solver {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&*self.choices)
+            + size_of_val(&*self.clause_pool)
             + size_of_val(&*self.saved)
             + self.goals.bytes()
             + self.prolog.bytes()

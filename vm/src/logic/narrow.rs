@@ -1,51 +1,92 @@
 //! The `narrow` instruction: what becomes of a call that its rules' own tests have not simplified.
 
-use super::goals::{Need, Task};
-use super::select::{Clauses, Matching, Selection, Selector};
-use super::{Control, Mode, goals};
+use super::clauses::Clauses;
+use super::goals::{Need, Suspension, Task};
+use super::select::{Matching, Selection, Selector};
+use super::{Control, Mode, Solver, goals};
 use crate::code::{ProcedureId, Use};
 use crate::{Halt, Machine, Value};
 
 impl Machine {
-    /// Selects among the clauses for the call in the registers.
+    #[cold]
+    fn build_selector(&mut self, id: ProcedureId) {
+        let selector = Selector::new(&self.module.procedures[id.0 as usize], &self.heap.shapes);
+        if self.module.is_prolog {
+            self.solver.shortcuts[id.0 as usize] = selector.shortcut();
+        }
+        self.solver.selectors[id.0 as usize] = Some(Box::new(selector));
+    }
+
+    /// Selects by a large procedure's index; without `matching`, as [`Selector::choose`] does.
+    #[inline(never)]
+    fn select_by_index(&mut self, id: ProcedureId, matching: Option<Matching>) -> Selection {
+        let (procedure, registers) = (&self.module.procedures[id.0 as usize], self.solver.window());
+        let Solver { selectors, clause_pool, blockers, choices, .. } = &mut self.solver;
+        clause_pool.truncate(choices.last().map_or(0, |choice| choice.pool as usize));
+        let index = selectors[id.0 as usize]
+            .as_mut()
+            .and_then(|selector| selector.index())
+            .expect("the procedure is large");
+        match matching {
+            Some(matching) => {
+                index.select(procedure, &self.heap, registers, matching, blockers, clause_pool)
+            }
+            None => Selection::Viable(index.choose(procedure, &self.heap, registers, clause_pool)),
+        }
+    }
+
+    /// Selects among the clauses for the call in the registers; without `matching`, only those that
+    /// narrow by a rule.
     #[inline(always)]
-    pub(super) fn select(&mut self, id: ProcedureId, matching: Matching) -> (Selection, &Selector) {
-        let procedure = &self.module.procedures[id.0 as usize];
+    pub(super) fn select(&mut self, id: ProcedureId, matching: Option<Matching>) -> Selection {
+        let has_index = match &mut self.solver.selectors[id.0 as usize] {
+            Some(selector) => selector.index().is_some(),
+            None => {
+                self.build_selector(id);
+                self.solver.selectors[id.0 as usize]
+                    .as_mut()
+                    .is_some_and(|selector| selector.index().is_some())
+            }
+        };
+        if matching.is_some() {
+            self.solver.blockers.clear();
+        }
+        let by_index = has_index.then(|| self.select_by_index(id, matching));
         let registers = self.solver.window();
-        let selector = self.solver.selectors[id.0 as usize]
-            .get_or_insert_with(|| Box::new(Selector::new(procedure, &self.heap.shapes)));
-        (
-            selector.select(procedure, &self.heap, registers, matching, &mut self.solver.blockers),
-            selector,
-        )
+        let selector =
+            self.solver.selectors[id.0 as usize].as_deref().expect("it has just been built");
+        match (by_index, matching) {
+            (Some(selection), _) => selection,
+            (_, Some(matching)) => {
+                selector.select(&self.heap, registers, matching, &mut self.solver.blockers)
+            }
+            (_, None) => Selection::Viable(selector.choose(&self.heap, registers)),
+        }
     }
 
     /// Tries the viable clauses in turn, as Prolog does.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn narrow_plainly(&mut self, id: ProcedureId) -> Control {
-        let procedure = &self.module.procedures[id.0 as usize];
-        let registers = self.solver.window();
-        let selector = self.solver.selectors[id.0 as usize]
-            .get_or_insert_with(|| Box::new(Selector::new(procedure, &self.heap.shapes)));
-        let mut clauses = selector.choose(procedure, &self.heap, registers);
-        let parameters = selector.parameters;
-        if self.solver.mode != Mode::Prolog && clauses.len() > 1 {
-            let count = clauses.len() as u32;
-            self.push_call_choice(id, parameters, clauses);
-            return Control::Branch(count);
-        }
-        let Some(first) = clauses.pop_first() else { return Control::Fail };
-        let entry = selector.entries[first];
+        let Selection::Viable(clauses) = self.select(id, None) else { return Control::Fail };
+        let Some((first, others)) = clauses.split_first(&self.solver.clause_pool) else {
+            return Control::Fail;
+        };
+        let selector = self.solver.selector(id);
+        let (entry, parameters) = (selector.entries[first], selector.parameters);
         self.solver.cut_level = self.solver.choices.len();
-        self.totals.narrowing_steps += 1;
-        if !clauses.is_empty() {
-            self.push_call_choice(id, parameters, clauses);
+        if !others.is_empty() {
+            let is_prolog = self.solver.mode == Mode::Prolog;
+            self.push_call_choice(id, parameters, if is_prolog { others } else { clauses });
+            if !is_prolog {
+                return Control::Branch(clauses.len() as u32);
+            }
         }
+        self.totals.narrowing_steps += 1;
         Control::Go(entry)
     }
 
     /// Simplifies the call, takes its one viable alternative, fails, or leaves it pending.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn narrow(&mut self, id: ProcedureId, noted: Value) -> Result<Control, Halt> {
         let has_noted = self.has_blockers(noted);
         let matching = match self.solver.mode {
@@ -54,21 +95,18 @@ impl Machine {
             _ => Matching::Eager,
         };
         let registers = self.solver.window();
-        let (selection, selector) = self.select(id, matching);
+        let selection = self.select(id, Some(matching));
+        let selector = self.solver.selector(id);
         let (parameters, has_lemmas) = (selector.parameters, selector.has_lemmas);
-        let entry = match &selection {
-            Selection::Matched(clause) => Some(selector.entries[*clause]),
-            Selection::Stuck if !has_noted => {
-                selector.reflect_clause.map(|clause| selector.entries[clause])
-            }
-            Selection::Viable(Clauses::Bits(bits)) if bits.is_power_of_two() => {
-                Some(selector.entries[bits.trailing_zeros() as usize])
-            }
-            Selection::Viable(Clauses::List(list)) if list.len() == 1 => {
-                Some(selector.entries[list[0] as usize])
-            }
-            _ => None,
+        let only = |clauses: Clauses| {
+            clauses.split_first(&self.solver.clause_pool).filter(|split| split.1.is_empty())
         };
+        let clause = match selection {
+            Selection::Matched(clause) => Some(clause),
+            Selection::Stuck => selector.reflect_clause.filter(|_| !has_noted),
+            Selection::Viable(clauses) => only(clauses).map(|split| split.0),
+        };
+        let entry = clause.map(|clause| selector.entries[clause]);
         let result = self.heap.resolve(registers.get(Use(parameters - 1)));
         let is_probe = result == Value::IRREDUCIBLE;
         let is_bound = !is_probe && !result.is_variable();
@@ -106,13 +144,15 @@ impl Machine {
         // In `eval`, a call that no binding can help is left to a search at once.
         let searches = self.solver.mode == Mode::Evaluate && self.solver.blockers.is_empty();
         let need = if searches { Need::Shared } else { least };
-        let parameters = self.solver.arguments(parameters);
+        let viable = if let Selection::Viable(Clauses::Bits(bits)) = selection { bits } else { 0 };
+        let call = Suspension { task: Task::Procedure(id), least: need, result, viable };
         let blockers = self.solver.blockers.iter().map(|blocker| blocker.0);
+        let argument = |index| registers.get(Use(index as u32));
         let alive = self.solver.goals.suspend(
             &mut self.heap,
             &self.module,
-            (Task::Procedure(id), need),
-            parameters,
+            call,
+            (parameters as usize - 1, argument),
             blockers,
         )?;
         Ok(if alive { Control::Proceed } else { Control::Fail })
@@ -144,6 +184,7 @@ impl Machine {
     }
 
     /// Has the solver check, now and after each binding, that a call taken as data cannot simplify.
+    #[inline(never)]
     pub(super) fn reflect(&mut self, id: ProcedureId, arguments: &[Use]) {
         if self.solver.mode.simplifies() {
             let mut parameters = self.solver.window().gather(arguments);

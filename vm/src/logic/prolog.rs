@@ -59,6 +59,7 @@ impl Machine {
     }
 
     /// Loads the registers for `call/N`, and gives the procedure and the number of its parameters.
+    #[inline(never)]
     pub(super) fn load_goal(
         &mut self,
         goal: Value,
@@ -97,6 +98,7 @@ impl Machine {
         }
     }
 
+    #[inline(never)]
     pub(super) fn primitive(&mut self, primitive: u32, arguments: &[Use]) -> Result<bool, Halt> {
         let registers = self.solver.window();
         let resolved = |index: usize| {

@@ -4,69 +4,16 @@
 //! position once and narrows a set of clauses, kept as bits, so the chain is as large as the heads
 //! and never larger. Procedures with more clauses than bits use an [`Index`].
 
+use super::clauses::Clauses;
 use super::index::Index;
 use crate::code::{Def, MAX_REGISTERS, Pattern, Procedure, Use};
 use crate::heap::Heap;
-use crate::registers::Window;
+use crate::registers::{Window, for_each_index};
 use crate::{Shapes, Value};
 
 const END: u32 = u32::MAX;
 
-/// Some clauses of one procedure, in order.
-#[derive(Clone, Debug)]
-pub(super) enum Clauses {
-    Bits(u64),
-    /// Last first.
-    List(Vec<u32>),
-}
-
-impl Clauses {
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Bits(bits) => bits.count_ones() as usize,
-            Self::List(list) => list.len(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn is_empty(&self) -> bool {
-        match self {
-            Self::Bits(bits) => *bits == 0,
-            Self::List(list) => list.is_empty(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn nth(&self, index: usize) -> usize {
-        match self {
-            Self::Bits(bits) => {
-                (0..index).fold(*bits, |bits, _| bits & (bits - 1)).trailing_zeros() as usize
-            }
-            Self::List(list) => list[list.len() - 1 - index] as usize,
-        }
-    }
-
-    #[inline(always)]
-    pub fn pop_first(&mut self) -> Option<usize> {
-        match self {
-            Self::Bits(0) => None,
-            Self::Bits(bits) => {
-                Some(std::mem::replace(bits, *bits & (*bits - 1)).trailing_zeros() as usize)
-            }
-            Self::List(list) => list.pop().map(|clause| clause as usize),
-        }
-    }
-
-    pub fn remove(&mut self, clause: usize) {
-        match self {
-            Self::Bits(bits) => *bits &= !(1 << clause),
-            Self::List(list) => list.retain(|&other| other as usize != clause),
-        }
-    }
-}
-
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Selection {
     /// This clause simplifies the call.
     Matched(usize),
@@ -76,7 +23,7 @@ pub(super) enum Selection {
     Viable(Clauses),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 struct Test {
     register: u32,
     next: u32,
@@ -84,18 +31,63 @@ struct Test {
     asking: u64,
     /// The clauses that an integer with no arm of its own leaves viable.
     other_integers: u64,
-    first_arm: u32,
-    end_arm: u32,
+    arms: Box<[Arm]>,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Arm {
-    key: Value,
+    key: Key,
     viable: u64,
     next: u32,
     /// Where the arguments go for later tests, and how many of them.
     first_register: u16,
     unpacked: u16,
+}
+
+/// A head, in the form that is quickest to test for.
+#[derive(Clone, Copy, Debug)]
+struct Key {
+    mask: u64,
+    bits: u64,
+}
+
+impl Key {
+    const NEVER: Key = Key { mask: 0, bits: 1 };
+    const ALWAYS: Key = Key { mask: 0, bits: 0 };
+
+    fn new(key: Value) -> Self {
+        Self {
+            mask: if key.is_small() { u64::MAX } else { key_of(Value(u64::MAX)).0 },
+            bits: key.0,
+        }
+    }
+
+    #[inline(always)]
+    fn fits(self, term: Value) -> bool {
+        term.0 & self.mask == self.bits
+    }
+}
+
+/// The usual calls of a Prolog predicate, whose one clause the head of one argument decides.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shortcut {
+    register: u32,
+    keys: [Key; 2],
+    entries: [u32; 2],
+}
+
+impl Shortcut {
+    pub const NONE: Shortcut = Shortcut { register: 0, keys: [Key::NEVER; 2], entries: [0; 2] };
+
+    #[inline(always)]
+    pub fn entry(&self, heap: &Heap, registers: Window) -> Option<u32> {
+        if self.keys[0].mask == 0 {
+            return (self.keys[0].bits == 0).then_some(self.entries[0]);
+        }
+        let term = heap.resolve(registers.get(Use(self.register)));
+        registers.set(Def(self.register), term);
+        self.keys.iter().position(|key| key.fits(term)).map(|index| self.entries[index])
+    }
 }
 
 /// What an arm is chosen by.
@@ -107,7 +99,6 @@ pub(super) fn key_of(term: Value) -> Value {
 #[derive(Debug, Default)]
 struct Chain {
     tests: Vec<Test>,
-    arms: Vec<Arm>,
     registers: usize,
 }
 
@@ -177,27 +168,20 @@ impl Chain {
         }
         keys.sort_unstable();
         keys.dedup();
-        let arms: Vec<Arm> = keys.into_iter().map(|key| {
+        // A recursion meets its compound case most often.
+        keys.sort_by_key(|key| key.symbol().is_none_or(|symbol| shapes[symbol].arity == 0));
+        let arms = keys.into_iter().map(|key| {
             let inner = |cell: &Cell<'_>| matches!(cell.1[0], Pattern::Symbol(symbol) if key.has_symbol(symbol));
             let mut inner: Vec<Cell<'_>> = cells.iter().filter(|cell| inner(cell)).map(|cell| (cell.0, &cell.1[1..])).collect();
             let arity = key.symbol().map_or(0, |symbol| shapes[symbol].arity as usize);
             let first = self.add_row(shapes, &mut inner, free..free + arity, free + arity, next);
             let unpacked = if first == next { 0 } else { arity as u16 };
             let viable = !asking | bits(&|pattern| admits(pattern, key));
-            Arm { key, viable, next: first, first_register: free as u16, unpacked }
+            Arm { key: Key::new(key), viable, next: first, first_register: free as u16, unpacked }
         }).collect();
         let other_integers =
             !asking | bits(&|pattern| matches!(pattern, Pattern::OneOf { integers: true, .. }));
-        let first_arm = self.arms.len() as u32;
-        self.arms.extend(arms);
-        self.tests.push(Test {
-            register: register as u32,
-            next,
-            asking,
-            other_integers,
-            first_arm,
-            end_arm: self.arms.len() as u32,
-        });
+        self.tests.push(Test { register: register as u32, next, asking, other_integers, arms });
         self.tests.len() as u32 - 1
     }
 
@@ -225,21 +209,18 @@ impl Chain {
                 blocked(term, test.asking);
                 continue;
             }
-            let key = key_of(term);
-            let Some(arm) = self.arms[test.first_arm as usize..test.end_arm as usize]
-                .iter()
-                .find(|arm| arm.key == key)
-            else {
+            let Some(arm) = test.arms.iter().find(|arm| arm.key.fits(term)) else {
                 viable &= if term.is_integer() { test.other_integers } else { !test.asking };
                 continue;
             };
             viable &= arm.viable;
             next = arm.next;
-            for index in 0..arm.unpacked {
-                registers.set(
-                    Def((arm.first_register + index).into()),
-                    heap.argument(term, index.into()),
-                );
+            if arm.unpacked > 0 {
+                let first = u32::from(arm.first_register);
+                registers.set(Def(first), heap.argument(term, 0));
+                for_each_index(usize::from(arm.unpacked) - 1, |index| {
+                    registers.set(Def(first + 1 + index as u32), heap.field(term, 1 + index))
+                });
             }
         }
         viable
@@ -281,7 +262,7 @@ pub(super) struct Selector {
     narrowing: u64,
     /// All but `reflect`.
     rules: u64,
-    index: Option<Index>,
+    index: Option<Box<Index>>,
 }
 
 impl Selector {
@@ -319,26 +300,51 @@ impl Selector {
             }
         }
         if clauses.len() > u64::BITS as usize || selector.chain.registers > MAX_REGISTERS as usize {
-            selector.index = Some(Index::default());
+            selector.index = Some(Box::default());
         }
         selector
     }
 
-    /// Selects for a call whose parameters are in the first registers, and sets `blockers` to the
+    pub fn shortcut(&self) -> Shortcut {
+        let (mut shortcut, clauses) = (Shortcut::NONE, self.rules & self.narrowing);
+        let entry = |clause: u64| self.entries[clause.trailing_zeros() as usize];
+        if self.index.is_some() {
+            return shortcut;
+        }
+        if clauses.is_power_of_two() {
+            (shortcut.keys[0], shortcut.entries[0]) = (Key::ALWAYS, entry(clauses));
+        } else if let Some(test) = self.chain.tests.get(self.argument_tests as usize) {
+            shortcut.register = test.register;
+            for (index, arm) in test
+                .arms
+                .iter()
+                .filter(|arm| (arm.viable & clauses).is_power_of_two())
+                .take(2)
+                .enumerate()
+            {
+                (shortcut.keys[index], shortcut.entries[index]) =
+                    (arm.key, entry(arm.viable & clauses));
+            }
+        }
+        shortcut
+    }
+
+    /// The index, if the procedure is too large for `select` and `choose`.
+    #[inline(always)]
+    pub fn index(&mut self) -> Option<&mut Index> {
+        self.index.as_deref_mut()
+    }
+
+    /// Selects for a call whose parameters are in the first registers, and appends to `blockers` the
     /// variables that could change the selection. The result counts only if it is bound.
     #[inline(always)]
     pub fn select(
-        &mut self,
-        procedure: &Procedure,
+        &self,
         heap: &Heap,
         registers: Window,
         matching: Matching,
         blockers: &mut Vec<(Value, u64)>,
     ) -> Selection {
-        blockers.clear();
-        if let Some(index) = &mut self.index {
-            return index.select(procedure, heap, registers, matching, blockers);
-        }
         let mut blocked = 0;
         let mut viable = self.chain.run::<false>(
             heap,
@@ -373,7 +379,7 @@ impl Selector {
                 note,
             );
         }
-        if !blockers.is_empty() {
+        if blockers.iter().any(|(_, asking)| asking & (viable | candidates) == 0) {
             blockers.retain(|(_, asking)| asking & (viable | candidates) != 0);
         }
         Selection::Viable(Clauses::Bits(viable & self.narrowing))
@@ -381,10 +387,7 @@ impl Selector {
 
     /// The clauses to try in turn, for a strategy that neither simplifies nor reflects.
     #[inline(always)]
-    pub fn choose(&mut self, procedure: &Procedure, heap: &Heap, registers: Window) -> Clauses {
-        if let Some(index) = &mut self.index {
-            return index.choose(procedure, heap, registers);
-        }
+    pub fn choose(&self, heap: &Heap, registers: Window) -> Clauses {
         let viable = self.chain.run::<true>(
             heap,
             registers,
@@ -392,6 +395,9 @@ impl Selector {
             self.rules & self.narrowing,
             |_, _| {},
         );
+        if self.result_tests == END {
+            return Clauses::Bits(viable);
+        }
         Clauses::Bits(self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {}))
     }
 }

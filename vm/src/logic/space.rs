@@ -3,9 +3,10 @@
 use super::Control;
 use super::answer::Settled;
 use super::choices::Alternatives;
+use super::clauses::Clauses;
 use super::dispatch::Exit;
 use super::goals::{Goal, Need, Task};
-use super::select::{Clauses, Matching, Selection};
+use super::select::{Matching, Selection};
 use crate::code::ProcedureId;
 use crate::search::{Event, Order, Search, Space, State};
 use crate::{Fault, Graph, Halt, Machine, Symbol, Value};
@@ -146,19 +147,31 @@ impl Machine {
         Ok(found)
     }
 
-    /// The clauses that can narrow a pending call, which is loaded into the registers.
+    /// The clauses that can narrow a pending call.
+    #[inline(always)]
     fn viable_clauses(&mut self, id: ProcedureId, goal: Goal, need: Need) -> Clauses {
-        self.solver.set_arguments(goal.parameters(&self.heap));
-        let (selection, selector) = self.select(id, Matching::Never);
-        let reflect = selector.reflect_clause;
-        let mut clauses = match selection {
-            Selection::Viable(clauses) => clauses,
-            _ => Clauses::List(reflect.iter().map(|&clause| clause as u32).collect()),
-        };
-        if need == Need::Value || need == Need::Compared && self.cannot_get_stuck() {
-            reflect.into_iter().for_each(|clause| clauses.remove(clause));
+        let known = goal.viable(&self.heap).filter(|_| need != Need::Compared);
+        let clauses = known.map_or_else(|| self.select_again(id, goal), Clauses::Bits);
+        let reflects = need != Need::Value && (need != Need::Compared || !self.cannot_get_stuck());
+        match self.solver.selector(id).reflect_clause {
+            Some(reflect) if !reflects => clauses.without_last(&self.solver.clause_pool, reflect),
+            _ => clauses,
         }
-        clauses
+    }
+
+    #[inline(never)]
+    fn select_again(&mut self, id: ProcedureId, goal: Goal) -> Clauses {
+        self.solver.load_parameters(&self.heap, goal);
+        if let Selection::Viable(clauses) = self.select(id, Some(Matching::Never)) {
+            return clauses;
+        }
+        match self.solver.selector(id).reflect_clause {
+            Some(reflect) if reflect >= u64::BITS as usize => {
+                self.solver.clause_pool.push(reflect as u32);
+                Clauses::pooled(&self.solver.clause_pool, self.solver.clause_pool.len() - 1)
+            }
+            reflect => Clauses::Bits(reflect.map_or(0, |clause| 1 << clause)),
+        }
     }
 
     /// Whether the call just selected for could only stay stuck on ill-formed values of the goal's
@@ -181,7 +194,13 @@ impl Machine {
                 let clauses = self.viable_clauses(procedure, goal, need);
                 match clauses.len() {
                     0 => return Control::Fail,
-                    1 => return self.narrow_goal(goal, procedure, clauses.nth(0)),
+                    1 => {
+                        return self.narrow_goal(
+                            goal,
+                            procedure,
+                            clauses.nth(&self.solver.clause_pool, 0),
+                        );
+                    }
                     count => (count, Alternatives::Goal { procedure, clauses }),
                 }
             }
@@ -195,12 +214,13 @@ impl Machine {
         Control::Branch(count as u32)
     }
 
+    #[inline(always)]
     fn narrow_goal(&mut self, goal: Goal, id: ProcedureId, clause: usize) -> Control {
         self.solver.goals.finish(&mut self.heap, goal);
         (self.solver.goals.is_rerun, self.solver.goals.notes) = (false, Value::NONE);
-        self.solver.set_arguments(goal.parameters(&self.heap));
+        self.solver.load_parameters(&self.heap, goal);
         self.totals.narrowing_steps += 1;
-        Control::Go(self.module.procedures[id.0 as usize].clauses[clause].entry)
+        Control::Go(self.solver.selector(id).entries[clause])
     }
 
     /// Decides a pending built-in: a needed test both ways, a false `&` by either side.
@@ -275,12 +295,13 @@ impl Space for SolverSpace {
         let alternative = alternative as usize;
         machine.solver.resume =
             match machine.solver.choices.last().map(|choice| &choice.alternatives) {
-                Some(&Alternatives::Call { procedure, ref clauses }) => {
-                    machine.retry_call(procedure, clauses.nth(alternative))
-                }
-                Some(&Alternatives::Goal { procedure, ref clauses }) => {
-                    machine.narrow_goal(goal, procedure, clauses.nth(alternative))
-                }
+                Some(&Alternatives::Call { procedure, clauses }) => machine
+                    .retry_call(procedure, clauses.nth(&machine.solver.clause_pool, alternative)),
+                Some(&Alternatives::Goal { procedure, clauses }) => machine.narrow_goal(
+                    goal,
+                    procedure,
+                    clauses.nth(&machine.solver.clause_pool, alternative),
+                ),
                 Some(Alternatives::Unifiers) => machine.take_unifier(goal, alternative)?,
                 Some(Alternatives::BuiltIn) => machine.decide_built_in(goal, alternative),
                 _ => Control::Fail,

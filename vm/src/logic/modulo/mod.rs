@@ -9,7 +9,7 @@ mod frozen;
 mod unifiers;
 
 use super::Mode;
-use super::goals::{self, Goal, Need, Task, Waiters};
+use super::goals::{self, Goal, Need, Suspension, Task, Waiters};
 use crate::arithmetic::{is_arithmetic, is_order};
 use crate::code::{Def, ProcedureId, Use};
 use crate::heap::{Heap, Verdict};
@@ -73,11 +73,12 @@ impl Machine {
         if !fits || variables.contains(&result) {
             return Ok(false);
         }
+        let result = self.heap.resolve(result);
         Ok(self.solver.goals.suspend(
             &mut self.heap,
             &self.module,
-            (Task::Sum(symbol), if is_new { Need::None } else { Need::Bound }),
-            [left, right, result].into_iter(),
+            Suspension { task: Task::Sum(symbol), least: if is_new { Need::None } else { Need::Bound }, result, viable: 0 },
+            (2, |index| [left, right][index]),
             variables.into_iter(),
         )?)
     }
