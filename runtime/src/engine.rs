@@ -42,6 +42,7 @@ pub struct Engine {
     vocabulary: SharedVocabulary,
     pub(crate) limits: Limits,
     pub(crate) canceller: Canceller,
+    tier: Tier,
     is_counting: bool,
     is_stressed: bool,
     keeps_values: bool,
@@ -58,6 +59,20 @@ pub enum Outcome<'e> {
     Value(Term),
     /// A goal's answers.
     Answers(Answers<'e>),
+}
+
+/// How an [`Engine`] runs rules. The results are the same. Where there is no native code (see the
+/// Cargo feature `native`), and while counting or limiting steps, all three interpret.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Starts in the interpreter, and compiles the functions that prove hot to machine code.
+    #[default]
+    Auto,
+    /// Only interprets.
+    Bytecode,
+    /// Compiles each function before its first call.
+    Native,
 }
 
 type Reader =
@@ -82,6 +97,7 @@ impl Engine {
             vocabulary: SharedVocabulary::default(),
             limits: Limits::default(),
             canceller: Canceller::default(),
+            tier: Tier::default(),
             is_counting: false,
             is_stressed: false,
             keeps_values: true,
@@ -107,10 +123,21 @@ impl Engine {
         self.retire_machine();
     }
 
+    /// Chooses between the interpreter and machine code.
+    pub fn set_tier(&mut self, tier: Tier) {
+        self.tier = tier;
+    }
+
     /// Counts instructions and rewrites for [`statistics`](Self::statistics), which is slower.
     pub fn set_counting(&mut self, is_counting: bool) {
         self.is_counting = is_counting;
         self.retire_machine();
+    }
+
+    /// How many functions run as machine code, to test the tiers.
+    #[doc(hidden)]
+    pub fn compiled_functions(&self) -> usize {
+        self.machine.as_ref().map_or(0, Machine::compiled_functions)
     }
 
     /// Collects at every chance, to test the collector.
@@ -341,6 +368,11 @@ impl Engine {
             }
         };
         let machine = self.machine.insert(machine);
+        machine.set_tier(match self.tier {
+            Tier::Auto => strait_vm::Tier::Auto,
+            Tier::Bytecode => strait_vm::Tier::Bytecode,
+            Tier::Native => strait_vm::Tier::Native,
+        });
         machine.allow_steps(self.limits.steps.unwrap_or(u64::MAX));
         for symbol in self.signature.symbols().skip(machine.shapes().0.len()) {
             machine.add_symbol(self.signature.arity(symbol), name_number(&self.signature, symbol));

@@ -51,7 +51,7 @@ mod watch;
 mod why;
 
 pub use answer::Answer;
-pub use engine::Engine;
+pub use engine::{Engine, Tier};
 pub use error::{Diagnostic, Error};
 pub use host::HostResult;
 pub use limits::{Canceller, Limits, Stop};

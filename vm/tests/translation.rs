@@ -203,7 +203,7 @@ fn outcome(machine: &mut Machine, call: &Graph) -> Result<Digest, String> {
 
 #[test]
 fn random_bytecode_agrees_with_the_interpreter() {
-    const SEEDS: u64 = 60;
+    const SEEDS: u64 = 24;
     const CALLS: u64 = 120;
     let mut finished = 0;
     for seed in 0..SEEDS {

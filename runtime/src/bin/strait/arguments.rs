@@ -263,12 +263,11 @@ choices!(Format => strait::Format {
     Trs => Trs,
 });
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub enum Engine {
-    #[default]
-    Auto,
-    Bytecode,
-}
+choices!(Engine => strait::Tier {
+    #[default] Auto => Auto,
+    Bytecode => Bytecode,
+    Native => Native,
+});
 
 /// A term or a goal, without the space that [`crate::invocation`] puts before a leading `-`.
 pub fn query(text: &str) -> Result<String, std::convert::Infallible> {

@@ -129,6 +129,7 @@ impl Session {
         let mut engine = Engine::new(program);
         engine.set_limits(self.limits);
         engine.set_canceller(self.canceller.clone());
+        engine.set_tier(self.options.engine.into());
         engine.set_counting(self.options.stats);
         engine.set_stress(self.options.stress);
         engine

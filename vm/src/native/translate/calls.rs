@@ -184,7 +184,7 @@ impl Translator<'_> {
             self.request(Service::Collect, &[], &live);
             self.merge(vec![roomy, self.path.clone()], &live);
         }
-        (self.path.has_room, self.path.has_polled) = (true, true);
+        self.path.has_room = true;
     }
 
     fn stop_unless(&mut self, condition: ir::Value) {

@@ -7,7 +7,9 @@ mod paths;
 mod terms;
 
 use super::sites::{Service, Site};
-use crate::code::{Callee, Def, Flow, Instruction, Label, Module, Operand, RegisterSet, walk_live};
+use crate::code::{
+    Callee, Def, Flow, Instruction, Label, Module, Opcode, Operand, RegisterSet, walk_live,
+};
 use crate::heap::Heap;
 use crate::{Symbol, Value};
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -45,6 +47,33 @@ struct Translator<'t> {
     linkage: calls::Linkage,
 }
 
+/// For each offset, the most instructions that may allocate on one way to the next call.
+#[derive(Default)]
+struct Allocations {
+    at: FxHashMap<u32, u32>,
+    next: u32,
+}
+
+impl Allocations {
+    fn step_back(&mut self, offset: u32, mut instruction: Instruction) {
+        let opcode = instruction.opcode();
+        let mut most =
+            if opcode.flow() == Flow::End || opcode == Opcode::Call { 0 } else { self.next };
+        instruction.visit(|operand| {
+            if let Operand::Label(label) = operand {
+                most = most.max(self.at[label]);
+            }
+        });
+        self.next = most + u32::from(matches!(opcode, Opcode::Make | Opcode::Successor));
+        self.at.insert(offset, self.next);
+    }
+
+    /// Each would check the heap, as any can be skipped. One check ahead of them is less code.
+    fn are_many_from(&self, offset: u32) -> bool {
+        self.at[&offset] > 2
+    }
+}
+
 /// Fills `ir` and adds the function's sites, unless it must stay interpreted.
 pub(super) fn translate(
     module: &Module,
@@ -59,9 +88,10 @@ pub(super) fn translate(
         return None;
     }
     let instructions: Vec<_> = module.instructions(header.code.clone()).collect();
-    let mut live = FxHashMap::default();
-    walk_live(instructions.clone(), |offset, _, registers| {
+    let (mut live, mut allocations) = (FxHashMap::default(), Allocations::default());
+    walk_live(instructions.clone(), |offset, instruction, registers| {
         live.insert(offset, registers.clone());
+        allocations.step_back(offset, instruction.clone());
     });
     let loops = instructions.iter().any(|(_, instruction)| {
         matches!(instruction, Instruction::TailCall { function: callee, .. } if *callee == function)
@@ -96,6 +126,9 @@ pub(super) fn translate(
         falls_through = instruction.opcode().flow() != Flow::End;
         translator.merge(paths, &live[&offset]);
         translator.note_liveness(&mut instruction, &live, offset, falls_through.then_some(end));
+        if allocations.are_many_from(offset) {
+            translator.need_room();
+        }
         translator.instruction(&instruction)?;
     }
     translator.finish();

@@ -153,6 +153,13 @@ impl Translator<'_> {
 
     pub fn make(&mut self, target: Def, symbol: Symbol, arguments: &[Use]) {
         self.need_room();
+        self.path.has_polled = true;
+        if self.module.shapes[symbol].defined {
+            // A call that no rule fits is rare.
+            let rare = self.new_block(true);
+            self.ins().jump(rare, &[]);
+            self.path.block = rare;
+        }
         let top = self.ins().get_pinned_reg(I64);
         let cell = self.heap_word(top);
         for (index, &argument) in arguments.iter().enumerate() {
