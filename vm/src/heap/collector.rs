@@ -10,6 +10,10 @@ use std::ops::Range;
 const LARGEST_NURSERY: usize = 1 << 21;
 /// The nursery doubles when more than one word in this many survives.
 const SURVIVAL_RATIO: usize = 24;
+/// How far ahead of the scan, in words, cells are fetched into the cache.
+const LOOKAHEAD: usize = 24;
+/// Up to this many words the old space grows sixfold between collections, and then threefold.
+const EAGER_GROWTH: usize = 12 << 20;
 /// Passes over the trail that look for entries whose cells are alive, before the rest are kept.
 const TRAIL_PASSES: usize = 4;
 
@@ -80,10 +84,20 @@ impl Tracer<'_> {
     }
 
     fn scan(&mut self) {
-        while self.scanned < self.top {
-            self.trace_word(self.scanned);
-            self.scanned += 1;
+        // A local copy stays in registers: the stores to the heap cannot be to its fields.
+        let mut tracer = Tracer { heap: self.heap, from: self.from.clone(), ..*self };
+        while tracer.scanned < tracer.top {
+            if tracer.scanned + LOOKAHEAD < tracer.top {
+                tracer.heap.prefetch(tracer.heap.load(tracer.scanned + LOOKAHEAD).payload());
+            }
+            let value = tracer.heap.load(tracer.scanned);
+            if tracer.moves(value) {
+                let moved = tracer.trace(value);
+                tracer.heap.store(tracer.scanned, moved);
+            }
+            tracer.scanned += 1;
         }
+        (self.scanned, self.top) = (tracer.scanned, tracer.top);
     }
 
     fn is_alive(&self, cell: Value) -> bool {
@@ -99,6 +113,17 @@ impl Tracer<'_> {
 }
 
 impl Heap {
+    #[inline(always)]
+    fn prefetch(&self, address: usize) {
+        let _word = self.base().wrapping_add(address);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: a prefetch is only a hint, whatever its address.
+        unsafe {
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+            _mm_prefetch::<_MM_HINT_T0>(_word.cast());
+        }
+    }
+
     /// Empties the nursery, and collects the old space too when it has grown enough. `roots` shows
     /// the tracer every value held outside the heap; `outside` is the machine's other memory.
     pub fn collect(
@@ -113,7 +138,8 @@ impl Heap {
         let room = self.allowance.saturating_sub(other) / 2;
         if self.old.len() > self.next_major.min(room) || self.stress && self.stress_is_major() {
             self.collect_old_space(&mut roots);
-            self.next_major = (self.old.len() * 3).max(FIRST_MAJOR);
+            self.next_major =
+                (self.old.len() * 6).clamp(FIRST_MAJOR, EAGER_GROWTH).max(self.old.len() * 3);
             if self.old.len() > room - room / 8 {
                 return Err(Stop::Memory);
             }

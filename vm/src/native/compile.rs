@@ -4,6 +4,7 @@ use super::Entry;
 use super::pages::Pages;
 use super::sites::Site;
 use super::stack::{SERVICE, stub};
+use super::tables::Tables;
 use super::translate::{Addresses, translate};
 use crate::Budget;
 use crate::code::{Callee, Module};
@@ -50,6 +51,7 @@ pub(super) struct Compiler {
     /// By code offset, or [`SERVICE`].
     targets: FxHashMap<u32, Target>,
     compiled_functions: usize,
+    tables: Tables,
     pub sites: Vec<Site>,
 }
 
@@ -65,6 +67,7 @@ impl Compiler {
             pages: Pages::new().ok()?,
             targets: FxHashMap::default(),
             compiled_functions: 0,
+            tables: Tables::default(),
             sites: Vec::new(),
         })
     }
@@ -98,7 +101,7 @@ impl Compiler {
         let code = stacker::maybe_grow(COMPILER_STACK, 2 * COMPILER_STACK, || {
             self.cranelift.clear();
             let ir = &mut self.cranelift.func;
-            translate(module, heap, addresses, function, ir, &mut self.sites)?;
+            translate(module, heap, addresses, function, ir, &mut self.sites, &mut self.tables)?;
             self.generate()
         });
         let parameters = module.function(function).parameters;

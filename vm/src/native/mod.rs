@@ -5,6 +5,7 @@ mod pages;
 mod run;
 mod sites;
 mod stack;
+mod tables;
 mod translate;
 
 use crate::code::Callee;

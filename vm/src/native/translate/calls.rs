@@ -2,9 +2,11 @@
 
 use super::Translator;
 use super::paths::{Path, Place, Term};
+use crate::Value;
 use crate::code::{Callee, Def, Opcode, RegisterSet, Use};
 use crate::native::sites::{Request, Service, Site};
 use crate::native::stack::{Context, REGISTER_ARGUMENTS, SERVICE};
+use crate::native::tables::Domain;
 use crate::symbol::MAX_ARITY;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I8, I32, I64};
@@ -219,7 +221,50 @@ impl Translator<'_> {
             })
     }
 
+    /// Goes on with a call's value where the function's table has it, and gives the other paths.
+    fn look_up(&mut self, function: Callee, arguments: &[Use]) -> Option<(ir::Value, Vec<Path>)> {
+        let table = self.tables.of(self.module, function)?;
+        let Domain { first, turn, bits } = table.domain;
+        let (values, has_gaps) = (table.values.as_ptr(), table.values.contains(&Value::NONE));
+        let mut so_far = None;
+        for &argument in arguments {
+            let word = self.get(argument);
+            let distance = self.minus(word, first);
+            let place = self.ins().rotl_imm_u(distance, i64::from(turn));
+            so_far = Some(so_far.map_or((place, place), |(index, all)| {
+                let higher = self.ins().ishl_imm_u(index, i64::from(bits));
+                (self.ins().iadd(higher, place), self.ins().bor(all, place))
+            }));
+        }
+        let (index, all) = so_far?;
+        let is_within = self.compare(IntCC::UnsignedLessThan, all, 1 << bits);
+        let mut others = vec![self.expect(is_within)];
+        let address = self.element(values.expose_provenance() as u64, index);
+        let value = self.load(address, 0);
+        if has_gaps {
+            let is_known = self.compare(IntCC::NotEqual, value, Value::NONE.0);
+            others.push(self.expect(is_known));
+        }
+        Some((value, others))
+    }
+
     pub fn call(&mut self, target: Def, function: Callee, arguments: &[Use]) {
+        let Some((value, others)) = self.look_up(function, arguments) else {
+            return self.call_code(target, function, arguments);
+        };
+        self.set(target, value);
+        let had_room = self.path.has_room;
+        self.or_else(others, |this| {
+            this.call_code(target, function, arguments);
+            // The check is made again here, so that the usual path need not make it.
+            if had_room {
+                this.live_before = this.live_next.clone();
+                this.need_room();
+            }
+        });
+    }
+
+    fn call_code(&mut self, target: Def, function: Callee, arguments: &[Use]) {
         if !(self.path.has_polled && self.path.has_stack || self.is_leaf(function)) {
             self.need_stack();
             self.poll();
@@ -240,6 +285,10 @@ impl Translator<'_> {
     }
 
     pub fn tail_call(&mut self, function: Callee, arguments: &[Use]) {
+        if let Some((value, others)) = self.look_up(function, arguments) {
+            self.ins().return_(&[value]);
+            self.merge(others, &self.live_before.clone());
+        }
         // Every cycle of tail calls has one that does not go forward.
         if function.0 <= self.function.0 {
             self.poll();

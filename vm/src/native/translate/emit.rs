@@ -69,7 +69,11 @@ impl Translator<'_> {
 
     /// The address in memory of the heap's word with this index.
     pub fn heap_word(&mut self, index: ir::Value) -> ir::Value {
-        let (base, bytes) = (self.number(self.heap_base()), self.ins().ishl_imm_u(index, 3));
+        self.element(self.heap_base(), index)
+    }
+
+    pub fn element(&mut self, array: u64, index: ir::Value) -> ir::Value {
+        let (base, bytes) = (self.number(array), self.ins().ishl_imm_u(index, 3));
         self.ins().iadd(base, bytes)
     }
 }

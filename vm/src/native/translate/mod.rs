@@ -7,6 +7,7 @@ mod paths;
 mod terms;
 
 use super::sites::{Service, Site};
+use super::tables::Tables;
 use crate::code::{
     Callee, Def, Flow, Instruction, Label, Module, Opcode, Operand, RegisterSet, walk_live,
 };
@@ -35,6 +36,7 @@ struct Translator<'t> {
     function: Callee,
     ir: &'t mut ir::Function,
     sites: &'t mut Vec<Site>,
+    tables: &'t mut Tables,
     /// Where instructions are being added.
     path: Path,
     /// The paths that jump to each later offset.
@@ -82,6 +84,7 @@ pub(super) fn translate(
     function: Callee,
     ir: &mut ir::Function,
     sites: &mut Vec<Site>,
+    tables: &mut Tables,
 ) -> Option<()> {
     let header = module.function(function);
     if header.code.len() > MOST_WORDS || header.registers > MOST_REGISTERS {
@@ -105,6 +108,7 @@ pub(super) fn translate(
         function,
         ir,
         sites,
+        tables,
         arrivals: FxHashMap::default(),
         live_before: RegisterSet::default(),
         live_next: RegisterSet::default(),

@@ -3,6 +3,7 @@
 use super::Translator;
 use crate::code::{Constant, Def, Label, RegisterSet, Use};
 use crate::{Symbol, Value};
+use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder};
 
@@ -128,15 +129,29 @@ impl Translator<'_> {
         self.ir.layout.is_cold(self.path.block)
     }
 
+    /// Moves the rest of this path, and the start of its block, out of the way.
+    pub fn turn_cold(&mut self) {
+        if self.ir.layout.entry_block() != Some(self.path.block) {
+            self.ir.layout.set_cold(self.path.block);
+        }
+    }
+
     /// A path like this one, in a new block.
     pub fn side_path(&mut self) -> Path {
         Path { block: self.new_block(self.is_cold()), ..self.path.clone() }
     }
 
-    /// Goes on where the condition holds, and otherwise to the block.
+    /// Goes on where the condition holds, and otherwise to the block. The condition is a comparison
+    /// that has no other use: it is turned round, as Cranelift falls through to the second block.
     pub fn branch(&mut self, condition: ir::Value, otherwise: ir::Block) {
         let next = self.new_block(self.is_cold());
-        self.ins().brif(condition, next, &[], otherwise, &[]);
+        let comparison = self.ir.dfg.value_def(condition).unwrap_inst();
+        let ir::InstructionData::IntCompare { cond, .. } = &mut self.ir.dfg.insts[comparison]
+        else {
+            unreachable!("a condition is a comparison")
+        };
+        *cond = cond.complement();
+        self.ins().brif(condition, otherwise, &[], next, &[]);
         self.path.block = next;
     }
 

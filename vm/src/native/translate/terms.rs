@@ -38,6 +38,9 @@ impl Translator<'_> {
                 this.go_on_if(matches, otherwise);
                 this.register(source.0).symbol = Some(symbol);
             }
+            if this.module.shapes[symbol].is_counted() {
+                this.turn_cold();
+            }
             let cell = this.cell(term);
             for (index, &field) in fields.iter().enumerate() {
                 if this.live_next.contains(field.0) {
@@ -143,7 +146,7 @@ impl Translator<'_> {
         let unlike = self.fork(are_alike);
         let is_boxed = self.has_high_bits(first, 62, Value::cell(Symbol(0), 0).0);
         let unboxed = self.fork(is_boxed);
-        self.ir.layout.set_cold(self.path.block);
+        self.turn_cold();
         let answer = self.serve(Service::Identical, &[left, right]);
         let is_same = self.equals(answer, Value::TRUE.0);
         let different = self.fork(is_same);
@@ -152,14 +155,12 @@ impl Translator<'_> {
     }
 
     pub fn make(&mut self, target: Def, symbol: Symbol, arguments: &[Use]) {
-        self.need_room();
-        self.path.has_polled = true;
         if self.module.shapes[symbol].defined {
             // A call that no rule fits is rare.
-            let rare = self.new_block(true);
-            self.ins().jump(rare, &[]);
-            self.path.block = rare;
+            self.turn_cold();
         }
+        self.need_room();
+        self.path.has_polled = true;
         let top = self.ins().get_pinned_reg(I64);
         let cell = self.heap_word(top);
         for (index, &argument) in arguments.iter().enumerate() {
