@@ -22,13 +22,16 @@ impl Setup {
         Self::ReloadedAndCounted,
     ];
 
+    pub fn is_native(self) -> bool {
+        matches!(self, Self::Native | Self::NativeAndStressed)
+    }
+
     pub fn engine(self, program: &Program) -> Engine {
         let reload =
             || Loader::default().load_bytes("test.eqb", &program.to_bytes().unwrap()).unwrap();
         let mut engine =
             Engine::new(&if self == Self::ReloadedAndCounted { reload() } else { program.clone() });
-        let is_native = matches!(self, Self::Native | Self::NativeAndStressed);
-        engine.set_tier(if is_native { Tier::Native } else { Tier::Bytecode });
+        engine.set_tier(if self.is_native() { Tier::Native } else { Tier::Bytecode });
         engine.set_stress(matches!(self, Self::Stressed | Self::NativeAndStressed));
         engine.set_counting(self == Self::ReloadedAndCounted);
         engine

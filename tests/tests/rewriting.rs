@@ -27,7 +27,10 @@ fn compare(generate: fn(u64) -> Generator, directives: &str, variables: &[&str],
             .collect();
         compared += expected.len();
         rewritten += expected.iter().filter(|(term, value)| value.name() != term.name()).count();
-        for &setup in Setup::ALL {
+        // Compiling is slow in a debug build.
+        let is_due =
+            |setup: &&Setup| !setup.is_native() || !cfg!(debug_assertions) || seed % 12 == 0;
+        for &setup in Setup::ALL.iter().filter(is_due) {
             let mut engine = setup.engine(&program);
             for (term, value) in &expected {
                 let got = engine.eval(&term.to_string()).map(|got| Tree::parse(&got.to_string()));
