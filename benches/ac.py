@@ -17,7 +17,7 @@ PROGRAMS = Path(__file__).parent / "programs"
 ROUNDS = 20
 SIZES = (1000, 10000)
 TASKS = ("sum", "member", "delete", "union", "map", "scan")
-FORMULAS = ("morgan(16)", "syllogism(200)", "square(500)")
+FORMULAS = ("morgan(14)", "syllogism(13)", "square(200)")
 # A difference of two times can come out below the clock's resolution.
 SHORTEST = 0.001
 
@@ -34,19 +34,34 @@ class Bench:
         times, output = [], ""
         for _ in range(self.repeats):
             before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-            done = subprocess.run(command, input=text, capture_output=True, text=True, check=True)
+            done = subprocess.run(
+                command, input=text, capture_output=True, text=True, check=True
+            )
             times.append(resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before)
             output = done.stdout
         return min(times), output
 
     def times(self, program: str, term: str) -> tuple[float, float]:
         """Give the times of Strait and of Maude for one term, loading included."""
-        own, result = self.run([self.strait, "eval", str(PROGRAMS / f"{program}.eq"), term])
-        maude = ["maude", "-no-banner", "-no-advise", str(PROGRAMS / f"{program}.maude")]
+        own, result = self.run(
+            [self.strait, "eval", str(PROGRAMS / f"{program}.eq"), term]
+        )
+        maude = [
+            "maude",
+            "-no-banner",
+            "-no-advise",
+            str(PROGRAMS / f"{program}.maude"),
+        ]
         other, report = self.run(maude, f"reduce {term} .\nquit\n")
-        results = [line.split(": ")[1] for line in report.splitlines() if line.startswith("result")]
+        results = [
+            line.split(": ")[1]
+            for line in report.splitlines()
+            if line.startswith("result")
+        ]
         if results != [result.strip()]:
-            sys.exit(f"{term}: Strait gives {result.strip()}, but Maude says:\n{report}")
+            sys.exit(
+                f"{term}: Strait gives {result.strip()}, but Maude says:\n{report}"
+            )
         return own, other
 
     def row(self, name: str, program: str, term: str) -> tuple[float, float]:
@@ -60,19 +75,29 @@ class Bench:
 def main() -> None:
     """Run every benchmark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--strait", default="target/release/strait", help="the binary to time")
-    parser.add_argument("--repeats", type=int, default=3, help="the runs of each benchmark")
+    parser.add_argument(
+        "--strait", default="target/release/strait", help="the binary to time"
+    )
+    parser.add_argument(
+        "--repeats", type=int, default=3, help="the runs of each benchmark"
+    )
     options = parser.parse_args()
     bench = Bench(options.strait, options.repeats)
 
     print("| benchmark | Strait | Maude | Maude / Strait |\n|---|---|---|---|")
     ring = [bench.row(term, "ring", term) for term in FORMULAS]
     bags = {
-        (task, size): bench.row(f"{task} {size}", "multiset", f"rounds({ROUNDS}, {task}, {size}, 0)")
+        (task, size): bench.row(
+            f"{task} {size}", "multiset", f"rounds({ROUNDS}, {task}, {size}, 0)"
+        )
         for task in TASKS
         for size in SIZES
     }
-    groups = {"ring": ring, "multisets": list(bags.values()), "all": [*ring, *bags.values()]}
+    groups = {
+        "ring": ring,
+        "multisets": list(bags.values()),
+        "all": [*ring, *bags.values()],
+    }
     for name, rows in groups.items():
         mean = statistics.geometric_mean(other / own for own, other in rows)
         print(f"| geometric mean, {name} | | | {mean:.1f} |")

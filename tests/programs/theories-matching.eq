@@ -79,7 +79,7 @@ doubled(N, X) -> if N = 0 then X else doubled(N - 1, bag(X, X)).
 %  exhausted with 0
 
 % An instance modulo the theory is no new answer.
-%> solve "X = some"
+%> solve "X == some"
 %  X = bag(_1, b)
 %  exhausted
 

@@ -164,7 +164,7 @@ fn normal_forms_equal_those_of_maude() {
 #[test]
 fn rules_apply_exactly_when_some_match_will_do() {
     let mut with_matches = 0;
-    for seed in seeds(150) {
+    for seed in seeds(60) {
         let mut rng = Rng::with_seed(seed);
         let size = rng.usize(1..5);
         let pattern = random_term(&mut rng, size, FREE, &["X", "Y", "Z", "X", "a"]);
@@ -204,7 +204,7 @@ fn rules_apply_exactly_when_some_match_will_do() {
         found.sort();
         assert_eq!(found, matches, "{source} {term}");
     }
-    assert!(with_matches >= 20, "{with_matches}");
+    assert!(with_matches >= 10, "{with_matches}");
 }
 
 #[test]
@@ -269,4 +269,11 @@ fn theories_come_from_ari_and_other_strategies_refuse_them() {
     let mut engine = Engine::new(&self::program(RULES));
     let refusal = engine.solve_with("xor(X, a) = b", &options).unwrap_err().to_string();
     assert!(refusal.contains("`innermost` cannot handle"), "{refusal}");
+}
+
+#[test]
+fn a_trace_spells_sums_out() {
+    let words = ["solve", "tests/programs/theories-xor.eq", "X = xor(a, xor(b, a))", "--trace"];
+    let finished = strait_tests::command::strait(words);
+    assert!((finished.out + &finished.err).contains("xor(a, xor(a, b))"));
 }

@@ -3,7 +3,7 @@
 
 use super::VARIABLES;
 use super::terms::items;
-use crate::code::{NoteKind, Opcode, Use};
+use crate::code::{NoteKind, Opcode, Use, Variant};
 use crate::registers::Window;
 use crate::search::{Answer, Event, Space, State};
 use crate::{Graph, Halt, Machine, Shapes, Symbol, Value};
@@ -140,8 +140,14 @@ impl Machine {
     }
 
     pub(super) fn picture(&mut self, terms: &[Value]) -> Picture {
+        self.picture_under(None, terms)
+    }
+
+    fn picture_under(&mut self, head: Option<Symbol>, terms: &[Value]) -> Picture {
         let roots = [&items(&self.heap, self.roots[VARIABLES]), terms].concat();
-        self.heap.export(&roots, LARGEST_PICTURE, &self.budget)
+        let mut graph = self.heap.export(&roots, LARGEST_PICTURE, &self.budget)?;
+        head.inspect(|&symbol| graph.apply(&self.heap.shapes, symbol));
+        self.plain_within(graph, 16 * LARGEST_PICTURE).ok()
     }
 
     fn report(&mut self, report: Report<'_>) {
@@ -177,9 +183,7 @@ impl Machine {
     fn picture_call(&mut self, symbol: Symbol, registers: Window) -> Picture {
         let arity = self.heap.shapes[symbol].arity;
         let arguments: Vec<Value> = (0..arity).map(|index| registers.get(Use(index))).collect();
-        let mut graph = self.picture(&arguments)?;
-        graph.apply(&self.heap.shapes, symbol);
-        Some(graph)
+        self.picture_under(Some(symbol), &arguments)
     }
 
     fn rules_applied_at(&self, offset: u32) -> Vec<u32> {
@@ -199,7 +203,7 @@ impl Machine {
             return;
         };
         let (function, frame) = (&self.module.functions[index], registers.pointer().addr());
-        if function.code.start == offset {
+        if function.code.start == offset && !matches!(function.variant, Variant::Resumes(_)) {
             let call = self.picture_call(function.symbol, registers);
             self.observer.as_mut().map(|observer| observer.frames.insert(frame, call));
         }

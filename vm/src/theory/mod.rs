@@ -101,10 +101,15 @@ impl Machine {
 
     /// An exported graph as plain terms.
     pub(crate) fn plain(&self, graph: Graph) -> Result<Graph, Stop> {
+        self.plain_within(graph, usize::MAX)
+    }
+
+    /// The same, in so many words of memory at most.
+    pub(crate) fn plain_within(&self, graph: Graph, words: usize) -> Result<Graph, Stop> {
         if !self.module.has_theories {
             return Ok(graph);
         }
-        let budget = self.budget.with_max_memory(self.room().saturating_mul(size_of::<Value>()));
+        let budget = self.budget.with_max_memory(self.room().min(words) * size_of::<Value>());
         arrange::arrange(&graph, &self.heap.shapes, &self.print_order, &budget)
     }
 
