@@ -54,7 +54,8 @@ impl Machine {
         };
         if waits && is_plain(left) && is_plain(right) {
             let unknown = &sides[usize::from(left.is_small())..2 - usize::from(right.is_small())];
-            if !unknown.is_empty() {
+            // A variable may stand for an open sum, which can decide the call.
+            if !unknown.is_empty() && !self.module.has_theories {
                 return self.wait_for(symbol, &sides, result, unknown);
             }
         }
