@@ -77,7 +77,12 @@ impl Machine {
         Ok(self.solver.goals.suspend(
             &mut self.heap,
             &self.module,
-            Suspension { task: Task::Sum(symbol), least: if is_new { Need::None } else { Need::Bound }, result, viable: 0 },
+            Suspension {
+                task: Task::Sum(symbol),
+                least: if is_new { Need::None } else { Need::Bound },
+                result,
+                viable: 0,
+            },
             (2, |index| [left, right][index]),
             variables.into_iter(),
         )?)
