@@ -13,7 +13,8 @@ pub(crate) use instructions::view;
 pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};
 pub use module::{
-    Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Procedure, SymbolCode, Variant,
+    Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Place, Precheck, Procedure,
+    SymbolCode, Variant,
 };
 pub(crate) use operands::Cursor;
 pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};

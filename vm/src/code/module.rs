@@ -90,6 +90,22 @@ pub struct Clause {
     pub narrows: bool,
     /// A pattern for each parameter.
     pub head: Vec<Pattern>,
+    pub prechecks: Vec<Precheck>,
+}
+
+/// A parameter, or with `inside` an argument of it, if it has that symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Place {
+    pub parameter: u32,
+    pub inside: Option<(Symbol, u32)>,
+}
+
+/// Something that a clause is sure to require, and that is cheaper to look at than a choice point
+/// is to make: that two terms unify, or that a comparison holds of two integers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Precheck {
+    pub places: [Place; 2],
+    pub comparison: Option<Symbol>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

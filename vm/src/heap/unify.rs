@@ -106,6 +106,12 @@ impl Heap {
 
     #[inline(never)]
     fn unify_different(&mut self, left: Value, right: Value) -> bool {
+        self.unify_inline(left, right)
+    }
+
+    /// [`unify`](Self::unify) with no call where a side is a variable or an immediate.
+    #[inline(always)]
+    pub fn unify_inline(&mut self, left: Value, right: Value) -> bool {
         match self.unify_heads(left, right) {
             ControlFlow::Break(unified) => unified,
             ControlFlow::Continue((left, right)) => self.unify_arguments(left, right),
@@ -134,7 +140,7 @@ impl Heap {
         })
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn unify_arguments(&mut self, mut left: Value, mut right: Value) -> bool {
         self.pairs.clear();
         // The first pair is not recorded: most terms have no other.

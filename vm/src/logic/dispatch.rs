@@ -2,6 +2,7 @@
 
 use super::choices::Alternatives;
 use super::goals::{self, Goal, Task};
+use super::select::Route;
 use super::{Control, Mode, structures};
 use crate::code::{Callee, Cursor, ProcedureId, Use};
 use crate::heap::Heap;
@@ -195,9 +196,12 @@ impl Machine {
                         }
                         if !COUNT && self.solver.mode == Mode::Prolog {
                             match self.solver.shortcuts[procedure.0 as usize]
-                                .entry(&self.heap, registers)
+                                .route(&self.heap, registers)
                             {
-                                Some(entry) => {
+                                Some(Route { clauses, .. }) if clauses & (clauses - 1) != 0 => {
+                                    follow!(self.narrow_among(procedure, clauses))
+                                }
+                                Some(Route { entry, .. }) => {
                                     self.solver.cut_level = self.solver.choices.len();
                                     self.totals.narrowing_steps += 1;
                                     next = Cursor::new(code, entry);
@@ -223,7 +227,7 @@ impl Machine {
                     },
                     Reflect => self.reflect(op.procedure, op.arguments),
                     Backtrack => break Control::Fail,
-                    GetValue => fail_unless!(self.heap.unify(registers.get(op.left), registers.get(op.right))),
+                    GetValue => fail_unless!(self.heap.unify_inline(registers.get(op.left), registers.get(op.right))),
                     GetStructure => fail_unless!(structures::get(&mut self.heap, registers.get(op.source), op.symbol, op.fields, registers)),
                     PutStructure => registers.set(op.target, structures::put(&mut self.heap, op.symbol, op.fields, registers)),
                     PutVariable => registers.set(op.target, self.heap.new_variable(Value::FRESH)),
@@ -238,7 +242,13 @@ impl Machine {
                         registers.pass(op.arguments, registers, &mut self.scratch);
                         enter!(op.procedure, op.arguments.len());
                     },
-                    Proceed => break Control::Proceed,
+                    Proceed => {
+                        let continuation = self.solver.continuation;
+                        if continuation == Value::NONE || self.heap.is_full() {
+                            break Control::Proceed;
+                        }
+                        next = Cursor::new(code, self.heap.field(continuation, 0).payload() as u32);
+                    },
                     Compute => match self.compute(op.symbol, sides(registers, op.arguments))? {
                         Some(value) => registers.set(op.target, value),
                         None => break Control::Fail,

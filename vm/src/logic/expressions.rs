@@ -1,6 +1,6 @@
 //! Prolog's arithmetic: expressions are terms, evaluated when `is` or a comparison meets them.
 
-use crate::arithmetic::{apply_small, order_holds};
+use crate::arithmetic::order_holds;
 use crate::code::Operation;
 use crate::symbol::MAX_INTEGER_BITS;
 use crate::{Fault, Halt, Machine, Symbol, Value};
@@ -11,22 +11,27 @@ use num_traits::{One, Signed, ToPrimitive, Zero};
 const NO_FLOATS: &str = "the result is not an integer, and floats are not supported";
 
 #[inline(always)]
-fn apply_to_small(operation: Operation, left: Value, right: Value) -> Option<Value> {
-    let symbol = match operation {
-        Operation::Add => Symbol::ADD,
-        Operation::Subtract => Symbol::SUBTRACT,
-        Operation::Multiply => Symbol::MULTIPLY,
-        Operation::Modulo => Symbol::MODULO,
-        _ if !(left.is_small() && right.is_small()) => return None,
-        _ => {
-            return apply_to_words(operation, left.small(), right.small()).and_then(Value::integer);
-        }
+fn apply_to_small(operation: u32, left: Value, right: Value) -> Option<Value> {
+    if !(left.is_small() && right.is_small()) {
+        return None;
+    }
+    let (a, b) = (left.small(), right.small());
+    // Tests for the commonest two are quicker than a jump table.
+    let number = if operation == Operation::Add as u32 {
+        a + b
+    } else if operation == Operation::Subtract as u32 {
+        a - b
+    } else {
+        apply_to_words(Operation::ALL[operation as usize], a, b)?
     };
-    apply_small(symbol, left, right)
+    Value::integer(number)
 }
 
+#[inline(never)]
 fn apply_to_words(operation: Operation, a: i64, b: i64) -> Option<i64> {
     match operation {
+        Operation::Multiply => a.checked_mul(b),
+        Operation::Modulo => (b != 0).then(|| a.mod_floor(&b)),
         Operation::Quotient => a.checked_div(b),
         Operation::Remainder => a.checked_rem(b),
         Operation::Minimum => Some(a.min(b)),
@@ -102,10 +107,11 @@ impl Machine {
         left: Value,
         right: Value,
     ) -> Result<Value, Halt> {
-        let operation = Operation::ALL[operation as usize];
         let (left, right) = (self.heap.resolve(left), self.heap.resolve(right));
-        apply_to_small(operation, left, right)
-            .map_or_else(|| self.evaluate_slowly(operation, left, right), Ok)
+        apply_to_small(operation, left, right).map_or_else(
+            || self.evaluate_slowly(Operation::ALL[operation as usize], left, right),
+            Ok,
+        )
     }
 
     #[cold]

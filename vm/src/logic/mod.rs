@@ -16,6 +16,7 @@ mod index;
 mod modulo;
 mod narrow;
 mod policy;
+mod prechecks;
 mod prolog;
 mod select;
 mod space;

@@ -1,7 +1,7 @@
 //! The `narrow` instruction: what becomes of a call that its rules' own tests have not simplified.
 
 use super::clauses::Clauses;
-use super::goals::{Need, Suspension, Task};
+use super::goals::{Need, Suspension, Task, Waiters};
 use super::select::{Matching, Selection, Selector};
 use super::{Control, Mode, Solver, goals};
 use crate::code::{ProcedureId, Use};
@@ -68,6 +68,19 @@ impl Machine {
     #[inline(never)]
     pub(super) fn narrow_plainly(&mut self, id: ProcedureId) -> Control {
         let Selection::Viable(clauses) = self.select(id, None) else { return Control::Fail };
+        self.try_clauses(id, clauses)
+    }
+
+    /// [`narrow_plainly`](Self::narrow_plainly), where a shortcut has left these clauses.
+    #[inline(never)]
+    pub(super) fn narrow_among(&mut self, id: ProcedureId, clauses: u32) -> Control {
+        let clauses =
+            self.solver.selector(id).prechecked(&self.heap, self.solver.window(), clauses.into());
+        self.try_clauses(id, Clauses::Bits(clauses))
+    }
+
+    #[inline(always)]
+    fn try_clauses(&mut self, id: ProcedureId, clauses: Clauses) -> Control {
         let Some((first, others)) = clauses.split_first(&self.solver.clause_pool) else {
             return Control::Fail;
         };
@@ -85,9 +98,47 @@ impl Machine {
         Control::Go(entry)
     }
 
+    /// A call that only narrows has nothing to learn from its arguments until it is needed, so while
+    /// nothing waits for its result, it waits for that alone.
+    #[inline(always)]
+    fn wait_for_need(&mut self, id: ProcedureId) -> Result<Option<Control>, Halt> {
+        // Built first: what a search does must not depend on what has been called before.
+        if self.solver.selectors[id.0 as usize].is_none() {
+            self.build_selector(id);
+        }
+        let selector = self.solver.selector(id);
+        let arity = selector.parameters - 1;
+        if !selector.only_narrows || self.module.has_theories {
+            return Ok(None);
+        }
+        let registers = self.solver.window();
+        let result = self.heap.resolve(registers.get(Use(arity)));
+        if !result.is_variable()
+            || self.solver.mode != Mode::Auto
+            || Waiters::of(&self.heap, result).next(&self.heap).is_some()
+        {
+            return Ok(None);
+        }
+        let call = Suspension { task: Task::Procedure(id), least: Need::None, result, viable: 0 };
+        let arguments = (arity as usize, |index| registers.get(Use(index as u32)));
+        self.solver.goals.suspend(
+            &mut self.heap,
+            &self.module,
+            call,
+            arguments,
+            std::iter::empty(),
+        )?;
+        Ok(Some(Control::Proceed))
+    }
+
     /// Simplifies the call, takes its one viable alternative, fails, or leaves it pending.
     #[inline(never)]
     pub(super) fn narrow(&mut self, id: ProcedureId, noted: Value) -> Result<Control, Halt> {
+        if !noted.is_boxed()
+            && let Some(control) = self.wait_for_need(id)?
+        {
+            return Ok(control);
+        }
         let has_noted = self.has_blockers(noted);
         let matching = match self.solver.mode {
             Mode::Evaluate if has_noted => Matching::Never,

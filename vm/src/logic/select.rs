@@ -6,7 +6,8 @@
 
 use super::clauses::Clauses;
 use super::index::Index;
-use crate::code::{Def, MAX_REGISTERS, Pattern, Procedure, Use};
+use super::prechecks::must_fail;
+use crate::code::{Def, MAX_REGISTERS, Pattern, Precheck, Procedure, Use};
 use crate::heap::Heap;
 use crate::registers::{Window, for_each_index};
 use crate::{Shapes, Value};
@@ -68,25 +69,40 @@ impl Key {
     }
 }
 
-/// The usual calls of a Prolog predicate, whose one clause the head of one argument decides.
+/// The usual calls of a Prolog predicate, whose clauses the head of one argument decides.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Shortcut {
     register: u32,
     keys: [Key; 2],
-    entries: [u32; 2],
+    routes: [Route; 2],
+}
+
+/// Viable clauses, as bits, and where the first starts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Route {
+    pub clauses: u32,
+    pub entry: u32,
 }
 
 impl Shortcut {
-    pub const NONE: Shortcut = Shortcut { register: 0, keys: [Key::NEVER; 2], entries: [0; 2] };
+    pub const NONE: Shortcut = Shortcut {
+        register: 0,
+        keys: [Key::NEVER; 2],
+        routes: [Route { clauses: 0, entry: 0 }; 2],
+    };
 
     #[inline(always)]
-    pub fn entry(&self, heap: &Heap, registers: Window) -> Option<u32> {
+    pub fn route(&self, heap: &Heap, registers: Window) -> Option<Route> {
         if self.keys[0].mask == 0 {
-            return (self.keys[0].bits == 0).then_some(self.entries[0]);
+            return (self.keys[0].bits == 0).then_some(self.routes[0]);
         }
         let term = heap.resolve(registers.get(Use(self.register)));
         registers.set(Def(self.register), term);
-        self.keys.iter().position(|key| key.fits(term)).map(|index| self.entries[index])
+        if self.keys[0].fits(term) {
+            Some(self.routes[0])
+        } else {
+            self.keys[1].fits(term).then_some(self.routes[1])
+        }
     }
 }
 
@@ -254,6 +270,11 @@ pub(super) struct Selector {
     pub entries: Vec<u32>,
     pub reflect_clause: Option<usize>,
     pub has_lemmas: bool,
+    /// Whether no rule can ever simplify its calls.
+    pub only_narrows: bool,
+    prechecks: Vec<Box<[Precheck]>>,
+    /// The clauses that have prechecks.
+    prechecked: u64,
     chain: Chain,
     argument_tests: u32,
     result_tests: u32,
@@ -274,6 +295,10 @@ impl Selector {
             entries: clauses.iter().map(|clause| clause.entry).collect(),
             reflect_clause,
             has_lemmas: procedure.has_lemmas,
+            only_narrows: !procedure.needs_ground
+                && clauses.iter().all(|clause| !clause.simplifies),
+            prechecks: Vec::new(),
+            prechecked: 0,
             chain: Chain::default(),
             argument_tests: END,
             result_tests: END,
@@ -294,6 +319,8 @@ impl Selector {
                 selector.chain.add_row(shapes, &mut cells, arity..free, free, END);
             for (number, clause) in clauses.iter().enumerate() {
                 selector.all |= 1 << number;
+                selector.prechecks.push(clause.prechecks.as_slice().into());
+                selector.prechecked |= u64::from(!clause.prechecks.is_empty()) << number;
                 selector.simplifying |= u64::from(clause.simplifies) << number;
                 selector.narrowing |= u64::from(clause.narrows) << number;
                 selector.rules |= u64::from(Some(number) != reflect_clause) << number;
@@ -306,27 +333,49 @@ impl Selector {
     }
 
     pub fn shortcut(&self) -> Shortcut {
-        let (mut shortcut, clauses) = (Shortcut::NONE, self.rules & self.narrowing);
-        let entry = |clause: u64| self.entries[clause.trailing_zeros() as usize];
-        if self.index.is_some() {
+        let (mut shortcut, all) = (Shortcut::NONE, self.rules & self.narrowing);
+        let route = |clauses: u64| Route {
+            clauses: clauses as u32,
+            entry: self.entries[clauses.trailing_zeros() as usize],
+        };
+        if self.index.is_some() || all == 0 || all > u32::MAX.into() {
             return shortcut;
         }
-        if clauses.is_power_of_two() {
-            (shortcut.keys[0], shortcut.entries[0]) = (Key::ALWAYS, entry(clauses));
-        } else if let Some(test) = self.chain.tests.get(self.argument_tests as usize) {
-            shortcut.register = test.register;
-            for (index, arm) in test
-                .arms
-                .iter()
-                .filter(|arm| (arm.viable & clauses).is_power_of_two())
-                .take(2)
-                .enumerate()
-            {
-                (shortcut.keys[index], shortcut.entries[index]) =
-                    (arm.key, entry(arm.viable & clauses));
-            }
+        let Some(test) =
+            self.chain.tests.get(self.argument_tests as usize).filter(|_| !all.is_power_of_two())
+        else {
+            (shortcut.keys[0], shortcut.routes[0]) = (Key::ALWAYS, route(all));
+            return shortcut;
+        };
+        // Later tests matter little where they ask the same of all the clauses that are left.
+        let is_settled = |arm: &&Arm| {
+            let clauses = arm.viable & all;
+            let is_idle = |test: &Test| {
+                test.asking & clauses == 0
+                    || test.asking & clauses == clauses && test.arms.len() == 1
+            };
+            let mut later = self.chain.tests[..self.argument_tests as usize].iter();
+            clauses.is_power_of_two() || clauses != 0 && later.all(is_idle)
+        };
+        shortcut.register = test.register;
+        for (index, arm) in test.arms.iter().filter(is_settled).take(2).enumerate() {
+            (shortcut.keys[index], shortcut.routes[index]) = (arm.key, route(arm.viable & all));
         }
         shortcut
+    }
+
+    /// Drops the clauses that their prechecks rule out, as long as there is a choice.
+    #[inline(always)]
+    pub fn prechecked(&self, heap: &Heap, registers: Window, mut clauses: u64) -> u64 {
+        let mut unchecked = clauses & self.prechecked;
+        while unchecked != 0 && clauses & (clauses - 1) != 0 {
+            let clause = unchecked.trailing_zeros();
+            unchecked &= unchecked - 1;
+            if must_fail(heap, registers, &self.prechecks[clause as usize]) {
+                clauses &= !(1 << clause);
+            }
+        }
+        clauses
     }
 
     /// The index, if the procedure is too large for `select` and `choose`.
@@ -378,6 +427,7 @@ impl Selector {
                 viable & self.narrowing,
                 note,
             );
+            viable = self.prechecked(heap, registers, viable);
         }
         if blockers.iter().any(|(_, asking)| asking & (viable | candidates) == 0) {
             blockers.retain(|(_, asking)| asking & (viable | candidates) != 0);
@@ -395,9 +445,7 @@ impl Selector {
             self.rules & self.narrowing,
             |_, _| {},
         );
-        if self.result_tests == END {
-            return Clauses::Bits(viable);
-        }
-        Clauses::Bits(self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {}))
+        let viable = self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {});
+        Clauses::Bits(self.prechecked(heap, registers, viable))
     }
 }

@@ -7,6 +7,7 @@ mod calls;
 mod guards;
 mod heads;
 mod modulo;
+mod prechecks;
 pub(super) mod terms;
 
 use super::body::Body;
@@ -20,7 +21,7 @@ use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 use strait_vm::Value;
 use strait_vm::code::{
-    Callee, Clause, Instruction, NoteKind, Pattern, Procedure, ProcedureId, Use,
+    Callee, Clause, Instruction, NoteKind, Pattern, Precheck, Procedure, ProcedureId, Use,
 };
 use terms::Reading;
 
@@ -222,7 +223,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
     pub fn place_clause(
         &mut self,
         procedure: &mut Procedure,
-        head: Vec<Pattern>,
+        (head, prechecks): (Vec<Pattern>, Vec<Precheck>),
         simplifies: bool,
         narrows: bool,
     ) -> Emitted {
@@ -230,7 +231,13 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             .output
             .place(std::mem::replace(&mut self.body, Body::new(procedure.parameters as usize)))?;
         procedure.code.end = placed.code.end;
-        procedure.clauses.push(Clause { entry: placed.code.start, simplifies, narrows, head });
+        procedure.clauses.push(Clause {
+            entry: placed.code.start,
+            simplifies,
+            narrows,
+            head,
+            prechecks,
+        });
         Ok(())
     }
 
@@ -365,6 +372,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             .0,
         );
         procedure.reflects = source.is_reflection;
-        self.place_clause(procedure, head, source.simplifies, source.narrows)
+        let prechecks = self.prechecks(&[&source.patterns[..], &[source.right]].concat(), None);
+        self.place_clause(procedure, (head, prechecks), source.simplifies, source.narrows)
     }
 }

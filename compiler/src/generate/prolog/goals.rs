@@ -88,6 +88,14 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
         goals
     }
 
+    /// The comparison that a body starts with, and its sides.
+    pub fn first_comparison(&self, body: Term<'a>) -> Option<(Symbol, [Term<'a>; 2])> {
+        match self.form(*self.conjuncts(body).first()?) {
+            Form::Compare(comparison, left, right) => Some((comparison, [left, right])),
+            _ => None,
+        }
+    }
+
     /// Writes a body that ends the clause. A cut in it drops the choice points above `level`.
     pub fn finish(&mut self, body: Term<'a>, level: Use) -> Emitted {
         self.body(body, level, None)

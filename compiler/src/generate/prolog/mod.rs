@@ -66,6 +66,11 @@ pub(super) fn compile<'a>(
     budget: &Budget,
 ) -> Emitted {
     let library = library(arena, &mut program.signature, budget)?;
+    // A goal may use an operation that the program never mentions.
+    for operation in Operation::ALL {
+        let interned = program.signature.intern(operation.name(), operation.arity());
+        interned.map_err(|_| CompileError::TooLarge(Origin::default()))?;
+    }
     let signature = &program.signature;
     let mut predicates: Vec<Vec<(Option<u32>, &Rule<'a>)>> =
         vec![Vec::new(); signature.symbol_count()];
@@ -146,11 +151,15 @@ fn clause<'o, 'a: 'o>(
         .iter()
         .flat_map(|&argument| writer.head_pattern(argument, Reading::Pattern).0)
         .collect();
-    writer.unify_all(head.into_iter().zip(writer.body.parameters()).collect(), Reading::Data)?;
+    writer
+        .unify_all(head.iter().copied().zip(writer.body.parameters()).collect(), Reading::Data)?;
     let fail = writer.body.label();
-    ClauseWriter { writer, fail, clause_level: level, overrides }.finish(body, level)?;
+    let mut goals = ClauseWriter { writer, fail, clause_level: level, overrides };
+    let first_test = goals.first_comparison(body);
+    goals.finish(body, level)?;
+    let prechecks = writer.prechecks(&head, first_test);
     if writer.body.place(fail) {
         writer.emit(Instruction::Backtrack {});
     }
-    writer.place_clause(procedure, patterns, false, true)
+    writer.place_clause(procedure, (patterns, prechecks), false, true)
 }

@@ -90,7 +90,7 @@ pub fn compile<'a>(
         let right = writer.put(lowering.result(source), Reading::Data)?;
         writer.emit(Instruction::GetValue { left: Use(1), right });
         writer.proceed();
-        writer.place_clause(&mut procedure, vec![Pattern::Any; 2], false, true)?;
+        writer.place_clause(&mut procedure, (vec![Pattern::Any; 2], Vec::new()), false, true)?;
         if let Some(head) = source.left.symbol().filter(|_| clause > 0) {
             let table = if source.matches { &mut plan.matching } else { &mut plan.rules };
             table.entry(head).or_default().push(RuleCode { clause, number: source.number });

@@ -4,7 +4,10 @@
 
 mod flow;
 
-use super::{Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Procedure, Variant};
+use super::{
+    Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Place, Precheck, Procedure,
+    Variant,
+};
 use crate::symbol::{MAX_ARITY, MAX_INTEGER_BITS, MAX_SYMBOLS};
 use crate::{Budget, Stop, Symbol, Value};
 
@@ -218,6 +221,15 @@ fn check_procedure(module: &Module, procedure: &Procedure) -> Result<(), Invalid
         && (!procedure.reflects || procedure.has_result && !procedure.clauses.is_empty());
     require(fits, "a procedure's header is malformed")?;
     for clause in &procedure.clauses {
+        let has_place = |place: &Place| {
+            let has_argument =
+                |(symbol, index)| has_symbol(module, symbol) && index < module.shapes[symbol].arity;
+            place.parameter < procedure.parameters && place.inside.is_none_or(has_argument)
+        };
+        let is_sound = |check: &Precheck| {
+            check.places.iter().all(has_place) && check.comparison.is_none_or(crate::is_comparison)
+        };
+        require(clause.prechecks.iter().all(is_sound), "a clause's precheck is malformed")?;
         // How many patterns each level of nesting still lacks.
         let mut missing = vec![procedure.parameters];
         for pattern in &clause.head {

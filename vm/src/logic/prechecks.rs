@@ -1,0 +1,55 @@
+//! Ruling clauses out by a glance at their repeated variables and first comparisons.
+
+use crate::Value;
+use crate::arithmetic::order_holds;
+use crate::code::{Place, Precheck, Use};
+use crate::heap::Heap;
+use crate::registers::Window;
+
+#[inline(always)]
+fn term_at(heap: &Heap, registers: Window, place: Place) -> Option<Value> {
+    let term = heap.resolve(registers.get(Use(place.parameter)));
+    let Some((symbol, index)) = place.inside else { return Some(term) };
+    term.has_symbol(symbol).then(|| heap.resolve(heap.argument(term, index as usize)))
+}
+
+/// Whether two resolved terms have different heads.
+#[inline(always)]
+fn heads_clash(left: Value, right: Value) -> bool {
+    left != right
+        && !left.is_variable()
+        && !right.is_variable()
+        && (left.tag() != right.tag() || !left.is_boxed() && !right.is_boxed())
+}
+
+/// Whether two resolved terms clash at the top, or just below it.
+#[inline(always)]
+fn clash(heap: &Heap, left: Value, right: Value) -> bool {
+    if left == right
+        || left.tag() != right.tag()
+        || !(left.is_boxed() && right.is_boxed())
+        || left.is_variable()
+    {
+        return heads_clash(left, right);
+    }
+    let part = |term, index| heap.resolve(heap.field(term, index));
+    (0..heap.shapes.size(left)).any(|index| heads_clash(part(left, index), part(right, index)))
+}
+
+/// Whether the clause with these prechecks is sure to fail on the call in the registers.
+#[inline(always)]
+pub(super) fn must_fail(heap: &Heap, registers: Window, prechecks: &[Precheck]) -> bool {
+    prechecks.iter().any(|Precheck { places: [first, second], comparison }| {
+        let (Some(left), Some(right)) =
+            (term_at(heap, registers, *first), term_at(heap, registers, *second))
+        else {
+            return false;
+        };
+        match *comparison {
+            Some(comparison) => {
+                left.is_small() && right.is_small() && !order_holds(comparison, left.cmp(&right))
+            }
+            None => clash(heap, left, right),
+        }
+    })
+}
