@@ -2,7 +2,9 @@
 
 use super::goals::{Goal, Goals};
 use crate::Value;
+use crate::code::Use;
 use crate::heap::Heap;
+use crate::registers::Window;
 
 /// The goals, from the left, among which a bounded one is looked for.
 const MOST_GOALS: usize = 64;
@@ -29,42 +31,92 @@ impl Goals {
         if self.next_on_agenda(heap, leftmost, self.agenda).is_none() {
             return Some(leftmost);
         }
-        let mut goal = leftmost;
+        Some(self.first_bounded(heap, leftmost).unwrap_or(leftmost))
+    }
+
+    #[inline(always)]
+    fn first_bounded(&self, heap: &mut Heap, mut goal: Goal) -> Option<Goal> {
         for _ in 0..MOST_GOALS {
-            if is_bounded(heap, goal) {
+            if is_bounded(heap, goal.result(heap), goal.arity(), |heap, index| {
+                goal.argument(heap, index)
+            }) {
                 return Some(goal);
             }
-            match self.next_on_agenda(heap, goal, self.agenda) {
-                Some(next) => goal = next,
-                None => break,
-            }
+            goal = self.next_on_agenda(heap, goal, self.agenda)?;
         }
-        Some(leftmost)
+        None
+    }
+
+    /// Whether [`pick`](Self::pick) would choose the needed call in the registers, if it were put on
+    /// the agenda now.
+    #[inline(always)]
+    pub fn would_pick(
+        &mut self,
+        heap: &mut Heap,
+        registers: Window,
+        arity: usize,
+        result: Value,
+    ) -> bool {
+        let mut first = self.next_on_agenda(heap, self.agenda, self.cursor);
+        if self.cursor.0.payload() != self.agenda.0.payload() {
+            // Only if it takes the place of the leftmost goal, which has just finished.
+            if self.cursor.is_alive(heap)
+                || first.is_none_or(|first| first.0.payload() != self.cursor.0.payload())
+            {
+                return false;
+            }
+            self.cursor = self.agenda;
+            first = self.next_on_agenda(heap, self.agenda, self.agenda);
+        }
+        first.is_none_or(|first| {
+            is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
+                || self.first_bounded(heap, first).is_none()
+        })
     }
 }
 
-/// Whether the goal's search is likely to be finite: its arguments are ground, or its result is
-/// and says more than `true` or `false`.
+/// Whether a call's search is likely to be finite: its arguments are ground, or its result is and
+/// says more than `true` or `false`.
 #[inline(always)]
-fn is_bounded(heap: &mut Heap, goal: Goal) -> bool {
-    let result = goal.result(heap);
+fn is_bounded(
+    heap: &mut Heap,
+    result: Value,
+    arity: usize,
+    argument: impl Fn(&Heap, usize) -> Value,
+) -> bool {
     result != Value::TRUE && result != Value::FALSE && looks_ground(heap, result)
-        || (0..goal.arity()).rev().all(|index| looks_ground(heap, goal.argument(heap, index)))
+        || (0..arity).rev().all(|index| looks_ground(heap, argument(heap, index)))
 }
 
 #[inline(always)]
 fn looks_ground(heap: &mut Heap, term: Value) -> bool {
     let term = heap.resolve(term);
-    if !term.is_open() || term.is_variable() {
-        return !term.is_open();
-    }
-    if heap.arguments(term).any(|part| heap.resolve(part).is_variable()) {
-        return false;
-    }
+    !term.is_open() || !term.is_variable() && parts_look_ground(heap, term)
+}
+
+#[inline(never)]
+fn parts_look_ground(heap: &mut Heap, mut term: Value) -> bool {
+    // Lists are the usual case: the last argument is followed in a loop.
     let mut cells = 0;
-    let stopped = heap.any_part(term, true, |_, part| {
-        cells += usize::from(!part.is_variable());
-        part.is_variable() || cells == MOST_CELLS
-    });
-    !stopped || cells == MOST_CELLS
+    while term.is_open() && term.is_boxed() && cells < MOST_CELLS {
+        if term.is_variable() {
+            return false;
+        }
+        let (cell, last) = (term, heap.shapes.size(term) - 1);
+        term = heap.resolve(heap.field(cell, last));
+        cells += 1;
+        for index in 0..last {
+            let part = heap.resolve(heap.field(cell, index));
+            let has_variable = |heap: &mut Heap, cells: &mut usize| {
+                heap.any_part(part, true, |_, part| {
+                    *cells += usize::from(!part.is_variable());
+                    part.is_variable() || *cells >= MOST_CELLS
+                })
+            };
+            if part.is_variable() || part.is_open() && has_variable(heap, &mut cells) {
+                return cells >= MOST_CELLS;
+            }
+        }
+    }
+    true
 }

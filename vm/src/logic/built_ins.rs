@@ -52,7 +52,7 @@ impl Machine {
             _ if is_order(symbol) => result == Value::TRUE,
             _ => is_arithmetic(symbol) && result.is_variable(),
         };
-        if waits && !self.module.has_theories && is_plain(left) && is_plain(right) {
+        if waits && is_plain(left) && is_plain(right) {
             let unknown = &sides[usize::from(left.is_small())..2 - usize::from(right.is_small())];
             // A variable may stand for an open sum, which can decide the call.
             if !unknown.is_empty() && !self.module.has_theories {

@@ -102,7 +102,7 @@ impl Machine {
             self.heap.woken.extend(woken);
         }
         solver.continuation = solver.saved[start];
-        solver.cut_level = solver.choices.len() - 1;
+        (solver.cut_level, solver.goals.is_rerun) = (solver.choices.len() - 1, false);
         self.totals.narrowing_steps += 1;
         Control::Go(entry)
     }

@@ -215,8 +215,13 @@ pub(super) fn next_woken(heap: &mut Heap) -> Option<Goal> {
     while let Some(list) = heap.woken.pop() {
         let mut waiters = Waiters(list);
         if let Some(goal) = waiters.next(heap) {
-            if waiters.0.payload() != 0 {
-                heap.woken.push(waiters.0);
+            // Dead goals are skipped now, so that an empty queue shows that nothing is left.
+            while waiters.0.payload() != 0 {
+                if Goal(heap.field(waiters.0, 0)).is_alive(heap) {
+                    heap.woken.push(waiters.0);
+                    break;
+                }
+                waiters.0 = heap.field(waiters.0, 1);
             }
             return Some(goal);
         }

@@ -187,6 +187,10 @@ impl Machine {
                 return Ok(Control::Go(entry));
             }
             (Selection::Viable(clauses), _) if clauses.is_empty() => return Ok(Control::Fail),
+            (Selection::Viable(clauses), _) if self.is_next_choice(parameters, result) => {
+                self.push_call_choice(id, parameters, clauses);
+                return Ok(Control::Branch(clauses.len() as u32));
+            }
             _ => {}
         }
         if noted.is_boxed() {
@@ -207,6 +211,22 @@ impl Machine {
             blockers,
         )?;
         Ok(if alive { Control::Proceed } else { Control::Fail })
+    }
+
+    /// Whether nothing else can move and the call in the registers is the one to choose on. It then
+    /// need not wait first.
+    #[inline(always)]
+    fn is_next_choice(&mut self, parameters: u32, result: Value) -> bool {
+        let registers = self.solver.window();
+        self.solver.continuation == Value::NONE
+            && self.heap.woken.is_empty()
+            && !self.module.has_theories
+            && self.solver.goals.would_pick(
+                &mut self.heap,
+                registers,
+                parameters as usize - 1,
+                result,
+            )
     }
 
     /// For a host function: runs it once its arguments are ground, and else notes their variables.

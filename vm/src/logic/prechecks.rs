@@ -32,24 +32,32 @@ fn clash(heap: &Heap, left: Value, right: Value) -> bool {
     {
         return heads_clash(left, right);
     }
-    let part = |term, index| heap.resolve(heap.field(term, index));
-    (0..heap.shapes.size(left)).any(|index| heads_clash(part(left, index), part(right, index)))
+    for index in 0..heap.shapes.size(left) {
+        let (first, second) = (heap.field(left, index), heap.field(right, index));
+        if first != second && heads_clash(heap.resolve(first), heap.resolve(second)) {
+            return true;
+        }
+    }
+    false
 }
 
 /// Whether the clause with these prechecks is sure to fail on the call in the registers.
 #[inline(always)]
 pub(super) fn must_fail(heap: &Heap, registers: Window, prechecks: &[Precheck]) -> bool {
-    prechecks.iter().any(|Precheck { places: [first, second], comparison }| {
-        let (Some(left), Some(right)) =
-            (term_at(heap, registers, *first), term_at(heap, registers, *second))
-        else {
-            return false;
+    for Precheck { places: [first, second], comparison } in prechecks {
+        let Some(left) = term_at(heap, registers, *first).filter(|left| !left.is_variable()) else {
+            continue;
         };
-        match *comparison {
+        let Some(right) = term_at(heap, registers, *second) else { continue };
+        let fails = match *comparison {
             Some(comparison) => {
                 left.is_small() && right.is_small() && !order_holds(comparison, left.cmp(&right))
             }
             None => clash(heap, left, right),
+        };
+        if fails {
+            return true;
         }
-    })
+    }
+    false
 }

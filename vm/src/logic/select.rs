@@ -347,12 +347,12 @@ impl Selector {
             (shortcut.keys[0], shortcut.routes[0]) = (Key::ALWAYS, route(all));
             return shortcut;
         };
-        // Later tests matter little where they ask the same of all the clauses that are left.
+        // Later tests are left to the clauses' code, unless they could spare a lasting choice point.
         let is_settled = |arm: &&Arm| {
             let clauses = arm.viable & all;
+            let last = 1 << (clauses | 1).ilog2();
             let is_idle = |test: &Test| {
-                test.asking & clauses == 0
-                    || test.asking & clauses == clauses && test.arms.len() == 1
+                test.asking & last == 0 || test.asking & clauses == clauses && test.arms.len() == 1
             };
             let mut later = self.chain.tests[..self.argument_tests as usize].iter();
             clauses.is_power_of_two() || clauses != 0 && later.all(is_idle)

@@ -249,6 +249,7 @@ impl Machine {
             && let Alternatives::Call { procedure, .. } = choice.alternatives
         {
             let parameters = self.module.procedures[procedure.0 as usize].parameters as usize;
+            terms.push(Value::index(procedure.0 as usize));
             terms.extend(&solver.saved[choice.saved..][..=parameters]);
         } else if let Some(choice) = solver.choices.last()
             && let Alternatives::Unifiers = choice.alternatives
@@ -342,12 +343,17 @@ impl Space for SolverSpace {
         let Some(mut terms) = machine.state_terms(self.is_paused, max_words) else {
             return State::TooLarge;
         };
+        let goal_terms = terms.len();
         terms.push(machine.roots[self.variables]);
-        let Some(graph) = machine.heap.export(&terms, max_words, &machine.budget) else {
-            return State::TooLarge;
-        };
+        let mut exported = machine.heap.export(&terms, max_words, &machine.budget);
+        if exported.is_none() {
+            // The answer so far may grow while the goal does not. A unique value stands in for it.
+            terms[goal_terms] = Value::index(steps as usize);
+            exported = machine.heap.export(&terms, max_words, &machine.budget);
+        }
+        let Some(graph) = exported else { return State::TooLarge };
         let digests = graph.digests(&machine.heap.shapes);
-        let goal = digests.combine(0, &graph.roots[..terms.len() - 1]);
+        let goal = digests.combine(0, &graph.roots[..goal_terms]);
         let words = graph.word_count() + terms.len() + machine.solver.goals.all.len() / 16;
         State::Known { goal, with_answer: digests.combine(0, &graph.roots), words }
     }
