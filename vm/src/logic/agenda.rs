@@ -1,6 +1,7 @@
 //! Which needed goal to choose on, when nothing else can move.
 
-use super::goals::{Goal, Goals};
+use super::goal::Goal;
+use super::goals::Goals;
 use crate::Value;
 use crate::code::Use;
 use crate::heap::Heap;

@@ -1,7 +1,7 @@
 //! Turning the state at the end of a branch into an answer.
 
 use super::choices::Alternatives;
-use super::goals::{Goal, Need, Task, task_symbol};
+use super::goal::{Goal, Need, Task, task_symbol};
 use super::{Control, Mode};
 use crate::heap::Variables;
 use crate::search::Answer;

@@ -1,6 +1,8 @@
 //! Built-in functions in a search: run forwards, solved backwards, or left waiting.
 
-use super::goals::{Need, Suspension, Task, has_waiting};
+use super::goal::{Need, Task};
+use super::goals::Suspension;
+use super::waiting::has_waiting;
 use crate::arithmetic::{apply_small, is_arithmetic, is_order};
 use crate::{Halt, Machine, Symbol, Value};
 

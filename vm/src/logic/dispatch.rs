@@ -1,8 +1,9 @@
 //! The dispatch loop of narrowing code.
 
 use super::choices::Alternatives;
-use super::goals::{self, Goal, Task};
+use super::goal::{Goal, Task};
 use super::select::Route;
+use super::waiting::{self};
 use super::{Control, Mode, structures};
 use crate::code::{Callee, Cursor, ProcedureId, Use};
 use crate::heap::Heap;
@@ -60,7 +61,7 @@ impl Machine {
     /// Runs woken goals, until one has code to run. None when there are no more.
     #[inline(never)]
     fn run_woken(&mut self) -> Result<Option<Control>, Halt> {
-        while let Some(goal) = goals::next_woken(&mut self.heap) {
+        while let Some(goal) = waiting::next_woken(&mut self.heap) {
             match self.rerun(goal)? {
                 Control::Proceed => self.safe_point_with(0)?,
                 control => return Ok(Some(control)),

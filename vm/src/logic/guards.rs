@@ -5,7 +5,8 @@
 //! is evaluated once however many rules and attempts ask for it.
 
 use super::Mode;
-use super::goals::{Waiters, task_symbol};
+use super::goal::task_symbol;
+use super::waiting::Waiters;
 use crate::code::{Def, Use};
 use crate::heap::Heap;
 use crate::{Halt, Machine, Stop, Symbol, Value};

@@ -1,8 +1,9 @@
 //! Clause selection for large procedures: hash tables on the positions that calls have bound,
 //! each built when a call first needs it.
 
+use super::chain::{admits, key_of, skip_pattern};
 use super::clauses::Clauses;
-use super::select::{Matching, Selection, admits, key_of, skip_pattern};
+use super::select::{Matching, Selection};
 use crate::code::{Pattern, Procedure, Use};
 use crate::heap::Heap;
 use crate::registers::Window;

@@ -6,10 +6,12 @@
 mod agenda;
 mod answer;
 mod built_ins;
+mod chain;
 mod choices;
 mod clauses;
 mod dispatch;
 mod expressions;
+mod goal;
 mod goals;
 mod guards;
 mod index;
@@ -21,6 +23,7 @@ mod prolog;
 mod select;
 mod space;
 mod structures;
+mod waiting;
 
 pub use space::{Mode, SolverSpace};
 
@@ -157,7 +160,7 @@ impl Solver {
 
     /// Loads the parameters of a pending call.
     #[inline(always)]
-    fn load_parameters(&self, heap: &Heap, goal: goals::Goal) {
+    fn load_parameters(&self, heap: &Heap, goal: goal::Goal) {
         self.window().fill(goal.arity() + 1, |index| goal.argument(heap, index));
     }
 

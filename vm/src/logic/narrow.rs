@@ -1,9 +1,11 @@
 //! The `narrow` instruction: what becomes of a call that its rules' own tests have not simplified.
 
 use super::clauses::Clauses;
-use super::goals::{Need, Suspension, Task, Waiters};
+use super::goal::{Need, Task};
+use super::goals::Suspension;
 use super::select::{Matching, Selection, Selector};
-use super::{Control, Mode, Solver, goals};
+use super::waiting::is_needed;
+use super::{Control, Mode, Solver, waiting};
 use crate::code::{ProcedureId, Use};
 use crate::{Halt, Machine, Value};
 
@@ -99,7 +101,7 @@ impl Machine {
     }
 
     /// A call that only narrows has nothing to learn from its arguments until it is needed, so while
-    /// nothing waits for its result, it waits for that alone.
+    /// its result only feeds other calls, it waits for that alone.
     #[inline(always)]
     fn wait_for_need(&mut self, id: ProcedureId) -> Result<Option<Control>, Halt> {
         // Built first: what a search does must not depend on what has been called before.
@@ -113,9 +115,7 @@ impl Machine {
         }
         let registers = self.solver.window();
         let result = self.heap.resolve(registers.get(Use(arity)));
-        if !result.is_variable()
-            || self.solver.mode != Mode::Auto
-            || Waiters::of(&self.heap, result).next(&self.heap).is_some()
+        if !result.is_variable() || self.solver.mode != Mode::Auto || is_needed(&self.heap, result)
         {
             return Ok(None);
         }
@@ -266,7 +266,7 @@ impl Machine {
                 Need::None,
                 parameters.into_iter(),
             );
-            goals::wake(&mut self.heap, goal);
+            waiting::wake(&mut self.heap, goal);
         }
     }
 }

@@ -5,7 +5,7 @@ use super::answer::Settled;
 use super::choices::Alternatives;
 use super::clauses::Clauses;
 use super::dispatch::Exit;
-use super::goals::{Goal, Need, Task};
+use super::goal::{Goal, Need, Task};
 use super::select::{Matching, Selection};
 use crate::code::ProcedureId;
 use crate::search::{Event, Order, Search, Space, State};

@@ -7,7 +7,8 @@ use super::frozen::Link;
 use super::{GOAL_WORDS, sides_of};
 use crate::logic::Control;
 use crate::logic::choices::Alternatives;
-use crate::logic::goals::{self, Goal, Need, Task};
+use crate::logic::goal::{Goal, Need, Task};
+use crate::logic::waiting::{self};
 use crate::{Halt, Machine, Symbol, Value};
 
 const LINK_WORDS: usize = 4;
@@ -52,7 +53,7 @@ impl Machine {
     /// Runs the sums that bindings have woken, and leaves the other goals woken.
     fn run_woken_sums(&mut self) -> Result<bool, Halt> {
         let mut others = Vec::new();
-        while let Some(goal) = goals::next_woken(&mut self.heap) {
+        while let Some(goal) = waiting::next_woken(&mut self.heap) {
             let Task::Sum(symbol) = goal.task(&self.heap) else {
                 others.push(goal);
                 continue;
@@ -66,7 +67,7 @@ impl Machine {
         self.heap.reserve(2 * others.len())?;
         let mut seen = rustc_hash::FxHashSet::default();
         others.retain(|goal| seen.insert(goal.0.payload()));
-        others.into_iter().rev().for_each(|goal| goals::wake(&mut self.heap, goal));
+        others.into_iter().rev().for_each(|goal| waiting::wake(&mut self.heap, goal));
         Ok(true)
     }
 

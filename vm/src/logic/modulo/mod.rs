@@ -9,7 +9,9 @@ mod frozen;
 mod unifiers;
 
 use super::Mode;
-use super::goals::{self, Goal, Need, Suspension, Task, Waiters};
+use super::goal::{Goal, Need, Task};
+use super::goals::Suspension;
+use super::waiting::{self, Waiters};
 use crate::arithmetic::{is_arithmetic, is_order};
 use crate::code::{Def, ProcedureId, Use};
 use crate::heap::{Heap, Verdict};
@@ -98,7 +100,7 @@ impl Machine {
                 {
                     return Ok(false);
                 }
-                _ => self.heap.reserve(GOAL_WORDS).map(|()| goals::wake(&mut self.heap, goal))?,
+                _ => self.heap.reserve(GOAL_WORDS).map(|()| waiting::wake(&mut self.heap, goal))?,
             }
         }
         Ok(true)
@@ -169,7 +171,7 @@ impl Machine {
                 heap.reserve(GOAL_WORDS)?;
                 let task = Task::Procedure(id);
                 let goal = self.solver.goals.add(heap, task, Need::None, parameters.into_iter());
-                goals::wake(heap, goal);
+                waiting::wake(heap, goal);
             }
         }
         Ok(is_finite)
