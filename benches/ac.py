@@ -1,25 +1,20 @@
 #!/usr/bin/env python3
 """Time rewriting modulo AC in Strait and in Maude, and print the table.
 
-Times are user CPU seconds, the least of several runs, less each system's time to load the
+Times are processor seconds, the least of several runs, less each system's time to load the
 program. The two systems must give the same results.
 """
 
-import argparse
-import resource
 import statistics
-import subprocess
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
-PROGRAMS = Path(__file__).parent / "programs"
+import timing
+
 ROUNDS = 20
 SIZES = (1000, 10000)
 TASKS = ("sum", "member", "delete", "union", "map", "scan")
 FORMULAS = ("morgan(14)", "syllogism(13)", "square(200)")
-# A difference of two times can come out below the clock's resolution.
-SHORTEST = 0.001
 
 
 @dataclass(frozen=True)
@@ -31,34 +26,17 @@ class Bench:
 
     def run(self, command: list[str], text: str = "") -> tuple[float, str]:
         """Give a command's least time, and its output."""
-        times, output = [], ""
-        for _ in range(self.repeats):
-            before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-            done = subprocess.run(
-                command, input=text, capture_output=True, text=True, check=True
-            )
-            times.append(resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before)
-            output = done.stdout
-        return min(times), output
+        run = timing.fastest(self.repeats, command, text)
+        if run.status != 0:
+            sys.exit(f"{command[0]} failed: {run.errors}")
+        return run.seconds, run.output
 
     def times(self, program: str, term: str) -> tuple[float, float]:
         """Give the times of Strait and of Maude for one term, loading included."""
-        own, result = self.run(
-            [self.strait, "eval", str(PROGRAMS / f"{program}.eq"), term]
-        )
-        maude = [
-            "maude",
-            "-no-banner",
-            "-no-advise",
-            str(PROGRAMS / f"{program}.maude"),
-        ]
-        other, report = self.run(maude, f"reduce {term} .\nquit\n")
-        results = [
-            line.split(": ")[1]
-            for line in report.splitlines()
-            if line.startswith("result")
-        ]
-        if results != [result.strip()]:
+        stem = timing.PROGRAMS / program
+        own, result = self.run([self.strait, "eval", f"{stem}.eq", term])
+        other, report = self.run([*timing.MAUDE, f"{stem}.maude"], f"reduce {term} .\n")
+        if timing.maude_results(report) != [result.strip()]:
             sys.exit(
                 f"{term}: Strait gives {result.strip()}, but Maude says:\n{report}"
             )
@@ -67,21 +45,16 @@ class Bench:
     def row(self, name: str, program: str, term: str) -> tuple[float, float]:
         """Print and give the times for one term."""
         start, whole = self.times(program, "0"), self.times(program, term)
-        own, other = (max(whole[side] - start[side], SHORTEST) for side in (0, 1))
+        own, other = (
+            max(whole[side] - start[side], timing.SHORTEST) for side in (0, 1)
+        )
         print(f"| {name} | {own:.3f} | {other:.3f} | {other / own:.1f} |", flush=True)
         return own, other
 
 
 def main() -> None:
     """Run every benchmark."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--strait", default="target/release/strait", help="the binary to time"
-    )
-    parser.add_argument(
-        "--repeats", type=int, default=3, help="the runs of each benchmark"
-    )
-    options = parser.parse_args()
+    options = timing.command_line(__doc__, repeats=3).parse_args()
     bench = Bench(options.strait, options.repeats)
 
     print("| benchmark | Strait | Maude | Maude / Strait |\n|---|---|---|---|")

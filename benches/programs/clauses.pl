@@ -19,5 +19,5 @@ ackermann(M, 0, A) :- !, K is M - 1, ackermann(K, 1, A).
 ackermann(M, N, A) :- K is M - 1, J is N - 1, ackermann(M, J, B), ackermann(K, B, A).
 
 ?- reversal(6000).
-?- spread(12, _).
+?- spread(11, _).
 ?- ackermann(3, 9, _).

@@ -49,6 +49,6 @@ length([]) -> 0.
 length([_|Xs]) -> 1 + length(Xs).
 
 :- eval(length(rev(down(peano(6000))))).
-:- eval(fib(peano(32))).
-:- eval(length(sort(down(peano(1000))))).
-:- eval(size(fill(300000, 1, leaf))).
+:- eval(fib(peano(30))).
+:- eval(length(sort(down(peano(700))))).
+:- eval(size(fill(50000, 1, leaf))).
