@@ -1,10 +1,9 @@
 //! Horn clauses of equations, and the simplifications that keep saturation complete.
 
-use super::effort::{Effort, Halt};
 use super::order::Order;
 use super::problem::{Embedding, Goal, occurs};
 use crate::rules::Term;
-use crate::symbolic::{Matcher, Renaming, TermBuf, Unifier, replace};
+use crate::symbolic::{Effort, Halt, Matcher, Renaming, TermBuf, Unifier, replace};
 
 /// Saturation gives up at a larger term: dropping its clause would void the proof.
 pub const MAX_TERM_SIZE: usize = 400;
@@ -33,10 +32,10 @@ impl Clause {
         let mut renaming = Renaming::default();
         let mut instance = |equation: Goal<'t>| {
             let [left, right] = equation.map(|side| {
-                let side = unifier.apply(side, MAX_TERM_SIZE).ok_or(Halt::Useless)?;
-                Ok(renaming.apply(side.term()))
+                let side = unifier.apply(side, MAX_TERM_SIZE).ok_or(Halt::Hopeless)?;
+                Ok::<_, Halt>(renaming.apply(side.term()))
             });
-            Ok([left?, right?])
+            Ok::<_, Halt>([left?, right?])
         };
         let conclusion = conclusion.map(&mut instance).transpose()?;
         Ok(Self { premises: premises.map(instance).collect::<Result<_, _>>()?, conclusion })
@@ -73,7 +72,7 @@ impl Clause {
         loop {
             effort.spend(20 + self.size() * (2 + units.len() + self.premises.len()))?;
             if self.terms().any(|term| term.size() > MAX_TERM_SIZE) {
-                return Err(Halt::Useless);
+                return Err(Halt::Hopeless);
             }
             if !self.rewrite(&units, order) {
                 break;

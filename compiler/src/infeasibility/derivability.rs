@@ -1,8 +1,9 @@
 //! A quick test that no instance of one term rewrites to any instance of another.
 
-use super::effort::{Effort, Halt};
+use super::hold;
 use super::problem::{Goal, OrientedRule, closure, root};
 use crate::rules::{Head, Term};
+use crate::symbolic::{Effort, Halt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The comparisons made for one question, after which the answer is "it may".
@@ -45,7 +46,7 @@ impl<'p> Derivability<'p> {
                 });
                 entries += roots.len();
                 effort.spend(1)?;
-                effort.hold(entries * 2 * size_of::<Root>())?;
+                hold(effort, entries * 2 * size_of::<Root>())?;
                 this.later_roots.insert(start, roots);
             }
         }

@@ -1,10 +1,9 @@
 //! Linear interpretations over the natural numbers: models for arguments that need to count.
 
-use super::effort::{Effort, Halt};
 use super::model::{head_name, tuples};
 use super::problem::{Goal, OrientedRule, Problem, root};
 use crate::rules::{Head, RuleSet, Term};
-use crate::symbolic::variable_bound;
+use crate::symbolic::{Effort, Halt, variable_bound};
 use rustc_hash::FxHashMap;
 
 /// How many premises of one rule may be added up.

@@ -5,7 +5,6 @@
 
 mod clause;
 mod derivability;
-mod effort;
 mod linear;
 mod model;
 mod model_finder;
@@ -21,8 +20,8 @@ mod witness;
 mod tests;
 
 use crate::rules::{Condition, Relation, RuleSet, Syntax, Term, Theory};
+use crate::symbolic::{Effort, Halt};
 use bumpalo::Bump;
-use effort::{Effort, Halt};
 use order::OrderKind;
 use problem::Problem;
 use search::{Outcome, Scope};
@@ -123,6 +122,13 @@ enum Method {
     },
 }
 
+/// Records what a method holds, and retires the method if that is too much for any budget.
+fn hold(effort: &Effort, bytes: usize) -> Result<(), Halt> {
+    const MAX_BYTES: usize = 256 << 20;
+    effort.hold(bytes)?;
+    if bytes > MAX_BYTES { Err(Halt::Hopeless) } else { Ok(()) }
+}
+
 struct Question<'a> {
     rules: &'a RuleSet<'a>,
     conditions: &'a [Condition<'a>],
@@ -169,15 +175,15 @@ impl Question<'_> {
         while !methods.is_empty() && left > 0 {
             turn = turn.min(left.div_ceil(methods.len()));
             for (mut method, problem) in std::mem::take(&mut methods) {
-                let effort = Effort::new(turn, budget);
+                let effort = Effort::new(budget, turn);
                 left = left.saturating_sub(turn);
                 match self.attempt(&mut method, &problem, &effort) {
                     Ok(verdict) => return verdict,
-                    Err(Halt::Tired) => methods.push((method, problem)),
-                    Err(Halt::Useless) => {}
+                    Err(Halt::TooHard) => methods.push((method, problem)),
+                    Err(Halt::Hopeless) => {}
                     // Another method may need less.
-                    Err(Halt::Stopped(Stop::Memory)) => why = Stop::Memory.to_string(),
-                    Err(Halt::Stopped(stop)) => return Verdict::Unknown(stop.to_string()),
+                    Err(Halt::Stop(Stop::Memory)) => why = Stop::Memory.to_string(),
+                    Err(Halt::Stop(stop)) => return Verdict::Unknown(stop.to_string()),
                 }
             }
             turn = turn.saturating_mul(GROWTH);
@@ -204,7 +210,7 @@ impl Question<'_> {
                     let witness = Witness::build(rules, conditions, problem, &events, effort)?;
                     return replay::replays(&witness, rules, conditions)
                         .then(|| Verdict::Feasible(witness.describe(rules, variable_names)))
-                        .ok_or(Halt::Useless);
+                        .ok_or(Halt::Hopeless);
                 }
             },
             Method::SearchPart(index) => {
@@ -212,23 +218,23 @@ impl Question<'_> {
                     Outcome::Exhausted { states } => {
                         exhausted(&format!("condition {}", *index + 1), states)
                     }
-                    Outcome::Solved(_) => return Err(Halt::Useless),
+                    Outcome::Solved(_) => return Err(Halt::Hopeless),
                 }
             }
             Method::Model(size) => loop {
                 match model_finder::find_model(problem, *size, effort)? {
-                    Some(model) if model.refutes(problem, effort.budget) => {
+                    Some(model) if model.refutes(problem, effort.budget()) => {
                         break model.describe(&self.rules.signature);
                     }
                     None if *size + 2 <= MAX_MODEL_SIZE => *size += 2,
-                    _ => return Err(Halt::Useless),
+                    _ => return Err(Halt::Hopeless),
                 }
             },
             Method::Linear(largest) => loop {
                 match linear::interpret(problem, self.rules, *largest, effort)? {
                     Some(reason) => break reason,
                     None if *largest < MAX_COEFFICIENT => *largest += 1,
-                    None => return Err(Halt::Useless),
+                    None => return Err(Halt::Hopeless),
                 }
             },
             Method::Saturation { order, conditional } => {

@@ -1,11 +1,10 @@
 //! Finds a [`Model`] of a given size by writing every instance of every rule as SAT clauses.
 
-use super::effort::{Effort, Halt};
 use super::model::{Model, arities, evaluate, neighbours, row, tuples};
 use super::problem::{Goal, Problem};
 use super::sat::Sat;
 use crate::rules::Head;
-use crate::symbolic::variable_bound;
+use crate::symbolic::{Effort, Halt, variable_bound};
 use batsat::Lit;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;

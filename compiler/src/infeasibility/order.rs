@@ -1,8 +1,8 @@
 //! The reduction orders that guide saturation. Both are total on ground terms.
 
-use super::effort::{Effort, Halt};
 use super::problem::{Problem, closure, occurs, root};
 use crate::rules::{Head, Term};
+use crate::symbolic::{Effort, Halt};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

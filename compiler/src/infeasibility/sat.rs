@@ -1,6 +1,7 @@
 //! A SAT solver whose work counts as effort.
 
-use super::effort::{Effort, Halt};
+use super::hold;
+use crate::symbolic::{Effort, Halt};
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use std::cell::Cell;
 use strait_vm::Budget;
@@ -28,7 +29,7 @@ pub struct Sat<'e> {
 
 impl<'e> Sat<'e> {
     pub fn new(effort: &'e Effort<'e>) -> Self {
-        let slice = Slice { decisions: Cell::new(0), budget: effort.budget };
+        let slice = Slice { decisions: Cell::new(0), budget: effort.budget() };
         let mut solver = Solver::new(SolverOpts::default(), slice);
         let truth = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![truth]);
@@ -47,7 +48,7 @@ impl<'e> Sat<'e> {
         self.bytes += 48 + 8 * self.clause.len();
         self.effort.spend(6 + 2 * self.clause.len())?;
         self.solver.add_clause_reuse(&mut self.clause);
-        self.effort.hold(self.bytes)
+        hold(self.effort, self.bytes)
     }
 
     pub fn solve(&mut self) -> Result<bool, Halt> {

@@ -5,11 +5,11 @@
 //! such as that no term rewrites to both `true` and `false`, where no finite model exists.
 
 use super::clause::{Clause, both_ways, sides};
-use super::effort::{Effort, Halt};
+use super::hold;
 use super::order::{Order, OrderKind};
 use super::problem::{Goal, Problem, root};
 use crate::rules::{Node, Term};
-use crate::symbolic::{Unifier, replace, shift, variable_bound};
+use crate::symbolic::{Effort, Halt, Unifier, replace, shift, variable_bound};
 use std::collections::BTreeMap;
 
 struct Active {
@@ -32,7 +32,7 @@ impl Passive {
         self.added += 1;
         self.bytes += 300 + 3 * size * size_of::<Node>();
         self.clauses.insert((size, self.added), clause);
-        effort.hold(self.bytes)?;
+        hold(effort, self.bytes)?;
         effort.spend(50 + 8 * size)
     }
 }
@@ -56,7 +56,7 @@ pub fn saturate(
         let others = active.iter().map(|other| &other.clause);
         let Some(clause) = clause.simplified(others, &order, effort)? else { continue };
         if clause.size() == 0 {
-            return Err(Halt::Useless);
+            return Err(Halt::Hopeless);
         }
         for old in std::mem::take(&mut active) {
             match old.clause.clone().simplified([&clause].into_iter(), &order, effort)? {

@@ -4,10 +4,12 @@
 //! a finite tree without one proves infeasibility.
 
 use super::derivability::{Derivability, Way};
-use super::effort::{Effort, Halt};
+use super::hold;
 use super::problem::{Embedding, Goal, Problem, occurs, root};
 use crate::rules::{Head, Term};
-use crate::symbolic::{Matcher, Renaming, TermBuf, copy_to, shift, substitute, variable_bound};
+use crate::symbolic::{
+    Effort, Halt, Matcher, Renaming, TermBuf, copy_to, shift, substitute, variable_bound,
+};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Reverse;
@@ -130,7 +132,7 @@ impl<'a> Search<'a> {
             };
             for &way in &ways {
                 self.effort.spend(60)?;
-                self.effort.hold(self.bytes + self.arena.allocated_bytes())?;
+                hold(self.effort, self.bytes + self.arena.allocated_bytes())?;
                 let mut child = self.states[parent].clone();
                 child.events.clear();
                 (child.parent, child.copied) = (Some(parent), false);
@@ -141,7 +143,7 @@ impl<'a> Search<'a> {
                 states += 1;
             }
         }
-        if complete { Ok(Outcome::Exhausted { states }) } else { Err(Halt::Useless) }
+        if complete { Ok(Outcome::Exhausted { states }) } else { Err(Halt::Hopeless) }
     }
 
     /// The goal to split and its ways; none if only goals between two variables remain.

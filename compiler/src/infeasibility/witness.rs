@@ -1,12 +1,12 @@
 //! Witnesses of feasibility: how they are built from a search, and how they read.
 
 use super::derivability::Way;
-use super::effort::{Effort, Halt};
+use super::hold;
 use super::problem::{Problem, root};
 use super::search::{Event, Split};
 use crate::print::term_to_string;
 use crate::rules::{Condition, Head, Node, Relation, RuleSet, Term};
-use crate::symbolic::{TermBuf, replace, shift, substitute, variable_bound};
+use crate::symbolic::{Effort, Halt, TermBuf, replace, shift, substitute, variable_bound};
 use rustc_hash::FxHashMap;
 
 /// The only variable in a witness is number 0. It stands for any one term.
@@ -132,7 +132,7 @@ impl Step {
 impl<'a> Builder<'a> {
     fn hold(&mut self, nodes: usize) -> Result<(), Halt> {
         self.nodes = self.nodes.saturating_add(nodes);
-        self.effort.hold(self.nodes.saturating_mul(size_of::<Node>()))
+        hold(self.effort, self.nodes.saturating_mul(size_of::<Node>()))
     }
 
     fn instance(&mut self, term: Term, offset: u32) -> Result<TermBuf, Halt> {

@@ -15,6 +15,8 @@ pub enum Halt {
     Stop(Stop),
     /// It needed more effort, or a larger term, than is allowed.
     TooHard,
+    /// No amount of effort would help.
+    Hopeless,
 }
 
 impl From<Stop> for Halt {
@@ -56,9 +58,14 @@ impl<'b> Effort<'b> {
         self.left.get() == 0
     }
 
+    /// Records work; the next [`spend`](Self::spend) notices an overdraft.
+    pub fn note(&self, units: usize) {
+        self.left.set(self.left.get().saturating_sub(units));
+    }
+
     pub fn spend(&self, units: usize) -> Result<(), Halt> {
         self.budget.check()?;
-        self.left.set(self.left.get().saturating_sub(units));
+        self.note(units);
         if self.is_spent() { Err(Halt::TooHard) } else { Ok(()) }
     }
 
@@ -93,7 +100,7 @@ impl<'b> Effort<'b> {
         self.left.set(self.left.get() + reserve);
         match result {
             Ok(value) => Ok(Some(value)),
-            Err(Halt::TooHard) => Ok(None),
+            Err(Halt::TooHard | Halt::Hopeless) => Ok(None),
             Err(Halt::Stop(stop)) => Err(stop),
         }
     }

@@ -91,7 +91,7 @@ fn each_method_proves_something() {
             let mut methods = question.portfolio(&arena).into_iter().filter(|m| wanted(&m.0));
             methods.any(|(mut method, problem)| {
                 let verdict =
-                    question.attempt(&mut method, &problem, &Effort::new(500_000, &budget));
+                    question.attempt(&mut method, &problem, &Effort::new(&budget, 500_000));
                 matches!(verdict, Ok(Verdict::Infeasible(_)))
             })
         })
@@ -121,7 +121,7 @@ fn replay_rejects_a_damaged_witness() {
     with_question("test.ari", &text, |&Question { rules, conditions, .. }| {
         let (arena, budget) = (Bump::new(), Budget::default());
         let (problem, effort) =
-            (Problem::new(&arena, rules, conditions), Effort::new(FIRST_TURN, &budget));
+            (Problem::new(&arena, rules, conditions), Effort::new(&budget, FIRST_TURN));
         let Ok(Outcome::Solved(events)) = search::search(&problem, Scope::Values, &arena, &effort)
         else {
             panic!("no solution")
@@ -151,7 +151,7 @@ fn the_model_check_rejects_a_damaged_model() {
     with_question("test.ari", &ari("oriented", &["a b"], "(= (f b) (f a))"), |question| {
         let (arena, budget) = (Bump::new(), Budget::default());
         let problem = Problem::new(&arena, question.rules, question.conditions);
-        let model = model_finder::find_model(&problem, 2, &Effort::new(FIRST_TURN, &budget));
+        let model = model_finder::find_model(&problem, 2, &Effort::new(&budget, FIRST_TURN));
         let model = model.unwrap().unwrap();
         assert!(model.refutes(&problem, &budget));
         let head = |name, arity| Head::Symbol(question.rules.signature.find(name, arity).unwrap());

@@ -173,7 +173,7 @@ fn no_proof_is_refuted_and_every_solution_replays() {
         let (mut feasible, mut provers) = (by_force, Vec::new());
         for (mut method, problem) in question.portfolio(&arena) {
             let verdict =
-                question.attempt(&mut method, &problem, &Effort::new(FIRST_TURN, &budget));
+                question.attempt(&mut method, &problem, &Effort::new(&budget, FIRST_TURN));
             let name = match method {
                 Method::Search(Scope::Values) => "values",
                 Method::Search(Scope::Exhaustive) | Method::SearchPart(_) => "search",
@@ -193,7 +193,7 @@ fn no_proof_is_refuted_and_every_solution_replays() {
 
         // Forward rules allow no step that replay could reject.
         let (problem, effort) =
-            (Problem::new(&arena, &rules, conditions), Effort::new(FIRST_TURN, &budget));
+            (Problem::new(&arena, &rules, conditions), Effort::new(&budget, FIRST_TURN));
         if let Ok(Outcome::Solved(events)) =
             search::search(&problem, Scope::Exhaustive, &arena, &effort)
         {
