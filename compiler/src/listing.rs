@@ -1,6 +1,6 @@
 //! Bytecode as text, under the rules that it came from.
 
-use crate::print::{Shape, TermView, rule_to_string, write_term};
+use crate::print::{Shape, TermView, indicator, rule_to_string, write_term};
 use crate::rules::{RuleSet, Signature, Symbol};
 use std::fmt::Write;
 use strait_vm::code::{
@@ -39,11 +39,6 @@ impl TermView for GraphTerm<'_> {
             ..self
         })
     }
-}
-
-/// `name/arity`.
-pub fn indicator(signature: &Signature, symbol: Symbol) -> String {
-    format!("{}/{}", signature.name(symbol), signature.arity(symbol))
 }
 
 /// A rule on one line, after its place.

@@ -13,7 +13,7 @@ use strait_compiler::diagnostic as inner;
 use strait_compiler::generate::{self, name_number};
 use strait_compiler::read::{self, ReadError};
 use strait_compiler::rules::{self, Signature, Symbol};
-use strait_compiler::{lint, listing};
+use strait_compiler::{lint, print};
 use strait_vm::{Budget, Fault, Graph, Halt, Machine};
 
 /// Evaluates terms and solves goals. Engines are independent of each other, and can move between
@@ -287,7 +287,7 @@ impl Engine {
                 lint::near_miss(&self.signature, symbol, self.program.0.signature.symbol_count())
             {
                 let [written, meant] =
-                    [symbol, meant].map(|symbol| listing::indicator(&self.signature, symbol));
+                    [symbol, meant].map(|symbol| print::indicator(&self.signature, symbol));
                 let warning = inner::Diagnostic::warning(format!(
                     "the program never mentions `{written}`, so it is taken as data"
                 ));

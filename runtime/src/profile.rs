@@ -3,7 +3,8 @@
 use crate::Engine;
 use bumpalo::Bump;
 use std::collections::BTreeMap;
-use strait_compiler::listing::{describe_rule, indicator, procedure_name};
+use strait_compiler::listing::{describe_rule, procedure_name};
+use strait_compiler::print::indicator;
 use strait_vm::code::{Module, NoteKind, ProcedureId};
 use strait_vm::{Counts, Totals};
 

@@ -4,7 +4,7 @@ use super::eq::operator_directives;
 use super::naming::Counterparts;
 use super::program::Program;
 use super::{Exporter, Result};
-use crate::print::{query_to_string, rule_to_string};
+use crate::print::{mention, query_to_string, rule_to_string};
 use crate::rules::{Condition, Origin, Query, Question, Relation, Rule, RuleKind, RuleSet};
 use crate::rules::{Signature, Symbol, Syntax, Term};
 use bumpalo::Bump;
@@ -76,7 +76,7 @@ pub fn as_horn_clauses<'a>(
 impl<'a> Converter<'a, '_> {
     fn data(&self, term: Term, origin: Origin) -> Result<Term<'a>> {
         if let Some(symbol) = term.symbols().find(|&symbol| self.program.is_function(symbol)) {
-            let name = self.program.indicator(symbol);
+            let name = mention(self.program.signature, symbol);
             return self
                 .program
                 .refuse(origin, format!("{name} as data, since it would be evaluated"));
@@ -90,9 +90,9 @@ impl<'a> Converter<'a, '_> {
                 goal.arguments().try_for_each(|argument| self.data(argument, origin).map(drop))?;
                 Ok(self.counterparts.term(self.arena, goal))
             }
-            Some(symbol) => {
-                self.program.refuse(origin, format!("Prolog's {}", self.program.indicator(symbol)))
-            }
+            Some(symbol) => self
+                .program
+                .refuse(origin, format!("Prolog's {}", mention(self.program.signature, symbol))),
             None => self.program.refuse(origin, "a variable as a goal"),
         }
     }

@@ -1,7 +1,7 @@
 //! What every target needs to know of a program, and how it refuses one.
 
 use super::{ExportError, Result, Target};
-use crate::diagnostic::brief;
+use crate::print::mention;
 use crate::rules::{
     Condition, Origin, Query, Question, Relation, Rule, RuleSet, Signature, Symbol, Term,
 };
@@ -55,10 +55,6 @@ impl<'p> Program<'p> {
         term.symbols().any(|symbol| tests.contains(&symbol) && self.is_built_in(symbol))
     }
 
-    pub fn indicator(&self, symbol: Symbol) -> String {
-        format!("`{}/{}`", brief(self.signature.name(symbol)), self.signature.arity(symbol))
-    }
-
     pub fn refuse<T>(&self, origin: Origin, feature: impl Into<String>) -> Result<T> {
         let file = self.set.files.get(origin.file as usize).filter(|_| origin.line != 0);
         let place = file.map(|file| format!("{file}:{}:{}", origin.line, origin.column));
@@ -68,9 +64,10 @@ impl<'p> Program<'p> {
     /// Refuses the first symbol that has a property, such as being lazy.
     pub fn refuse_any(&self, property: &str, has_it: impl Fn(Symbol) -> bool) -> Result<()> {
         match self.signature.symbols().find(|&symbol| has_it(symbol)) {
-            Some(symbol) => {
-                self.refuse(Origin::default(), format!("the {property} {}", self.indicator(symbol)))
-            }
+            Some(symbol) => self.refuse(
+                Origin::default(),
+                format!("the {property} {}", mention(self.signature, symbol)),
+            ),
             None => Ok(()),
         }
     }
@@ -86,9 +83,10 @@ impl<'p> Program<'p> {
             .flat_map(Term::symbols)
             .find(|&symbol| self.is_built_in(symbol) && lacks(symbol))
         {
-            Some(symbol) => {
-                self.refuse(origin, format!("the built-in function {}", self.indicator(symbol)))
-            }
+            Some(symbol) => self.refuse(
+                origin,
+                format!("the built-in function {}", mention(self.signature, symbol)),
+            ),
             None => Ok(()),
         }
     }

@@ -5,7 +5,7 @@ use super::flatten::{Clause, RESULT};
 use super::naming::{Counterparts, Names, spelled};
 use super::program::Program;
 use super::{Exporter, Result, Target};
-use crate::print::{quoted_name, with_full_stop};
+use crate::print::{mention, quoted_name, with_full_stop};
 use crate::rules::{Condition, Head, Origin, Query, Question, Relation, Rule, RuleKind};
 use crate::rules::{Signature, Symbol, Syntax, Term, Theory};
 use bumpalo::Bump;
@@ -132,7 +132,7 @@ impl<'p> Prolog<'p> {
         } else if let Some(call) =
             rule.left.symbols().skip(1).find(|&s| self.program.is_function(s))
         {
-            let call = self.program.indicator(call);
+            let call = mention(self.program.signature, call);
             return self
                 .program
                 .refuse(rule.origin, format!("the call of {call} inside a left side"));

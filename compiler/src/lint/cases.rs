@@ -3,9 +3,9 @@
 //! There are no types, so the constructors that belong together are guessed from the sets that the
 //! program's functions tell apart in one place.
 
-use super::{Finding, indicator};
+use super::Finding;
 use crate::diagnostic::brief;
-use crate::print::term_to_string;
+use crate::print::{mention, term_to_string};
 use crate::rules::{Head, Rule, RuleKind, RuleSet, Signature, Symbol, Term, Theory};
 use crate::symbolic::{Effort, Halt, TermWriter};
 use rustc_hash::FxHashMap;
@@ -57,7 +57,7 @@ pub fn check(
             let call = brief(&term_to_string(signature, call.finish().term(), &["_"]));
             findings.push(Finding {
                 origin: own[0].origin,
-                message: format!("{} has no rule for `{call}`", indicator(signature, *symbol)),
+                message: format!("{} has no rule for `{call}`", mention(signature, *symbol)),
                 help: "such a call stays as it is".into(),
             });
         }

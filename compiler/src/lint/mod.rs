@@ -7,8 +7,8 @@ mod names;
 
 pub use names::near_miss;
 
-use crate::diagnostic::{Diagnostic, brief};
-use crate::rules::{Origin, RuleSet, Signature, Symbol, Syntax};
+use crate::diagnostic::Diagnostic;
+use crate::rules::{Origin, RuleSet, Syntax};
 use crate::symbolic::Effort;
 use strait_vm::Budget;
 
@@ -48,10 +48,6 @@ pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
         }
     });
     reports.collect()
-}
-
-fn indicator(signature: &Signature, symbol: Symbol) -> String {
-    format!("`{}/{}`", brief(signature.name(symbol)), signature.arity(symbol))
 }
 
 /// Where `origin` is, for a reader who is at `here`.

@@ -1,7 +1,8 @@
 //! Slips in the names of variables and symbols.
 
-use super::{Finding, indicator, whereabouts};
+use super::{Finding, whereabouts};
 use crate::diagnostic::brief;
+use crate::print::mention;
 use crate::rules::{Origin, Rule, RuleSet, Signature, Symbol, Syntax, Term};
 use crate::spelling::{MAX_COMPARED_BYTES, are_numbered_alike, is_slip};
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -113,8 +114,8 @@ fn misspellings(signature: &Signature, usage: &[Usage], findings: &mut Vec<Findi
         {
             findings.push(Finding {
                 origin: first,
-                message: format!("{} is used only once", indicator(signature, lone)),
-                help: format!("did you mean {}?", indicator(signature, meant)),
+                message: format!("{} is used only once", mention(signature, lone)),
+                help: format!("did you mean {}?", mention(signature, meant)),
             });
         }
     }
@@ -137,7 +138,7 @@ fn arities(rules: &RuleSet, usage: &[Usage], findings: &mut Vec<Finding>) {
     for symbol in used() {
         let (usual, origin) = (commonest[signature.name(symbol)], usage[symbol.index()].first);
         if usual != symbol {
-            let [this, that] = [symbol, usual].map(|symbol| indicator(signature, symbol));
+            let [this, that] = [symbol, usual].map(|symbol| mention(signature, symbol));
             let place = whereabouts(rules, usage[usual.index()].first, origin);
             findings.push(Finding {
                 origin,

@@ -4,7 +4,7 @@ mod names;
 mod rules;
 mod writer;
 
-pub use names::quoted_name;
+pub use names::{indicator, mention, quoted_name};
 pub(crate) use rules::with_full_stop;
 pub use rules::{condition_to_string, query_to_string, rule_to_string, term_to_string};
 

@@ -1,7 +1,8 @@
 //! Names, quoted where their syntax needs it.
 
+use crate::diagnostic::brief;
 use crate::read::{is_clean, is_plain_name, is_word_character};
-use crate::rules::Syntax;
+use crate::rules::{Signature, Symbol, Syntax};
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -20,6 +21,16 @@ pub fn quoted_name(syntax: Syntax, name: &str, arity: usize) -> Cow<'_, str> {
         }
         Syntax::Ari | Syntax::Rec | Syntax::Trs => name.into(),
     }
+}
+
+/// `name/arity`.
+pub fn indicator(signature: &Signature, symbol: Symbol) -> String {
+    format!("{}/{}", signature.name(symbol), signature.arity(symbol))
+}
+
+/// A symbol's [`indicator`] for a message: between backquotes, and with a long name cut short.
+pub fn mention(signature: &Signature, symbol: Symbol) -> String {
+    format!("`{}/{}`", brief(signature.name(symbol)), signature.arity(symbol))
 }
 
 fn escaped(name: &str) -> String {

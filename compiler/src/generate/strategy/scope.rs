@@ -1,7 +1,7 @@
 //! The rules that a goal can reach, and what in them some strategy cannot handle.
 
 use crate::analysis::{Goal, Role, goals_of};
-use crate::listing::indicator;
+use crate::print::indicator;
 use crate::rules::{
     Condition, Origin, Relation, Rule, RuleKind, RuleSet, Signature, Symbol, Syntax, Term, Theory,
 };
