@@ -146,6 +146,18 @@ impl<'p> Ari<'p> {
         let problem = if self.problems().next().is_some() { " :problem infeasibility" } else { "" };
         Ok(format!("(format {format}{problem})\n"))
     }
+
+    fn query(&self, query: &Query) -> Result {
+        self.program.refuse_built_ins(query.origin, query.terms(), |_| true)?;
+        let variables = self.variables(query.variables);
+        match query.question {
+            Question::Infeasible(conditions) => {
+                Ok(format!("(infeasible?{})", self.conditions(conditions, &variables)))
+            }
+            Question::Eval(term) => Ok(self.term(term, &variables)),
+            Question::Solve(_) => self.program.refuse(query.origin, "a goal to solve"),
+        }
+    }
 }
 
 impl Exporter for Ari<'_> {
@@ -180,18 +192,6 @@ impl Exporter for Ari<'_> {
                 &format!("(rule {left} {right}{})\n", self.conditions(rule.conditions, &variables));
         }
         Ok(text)
-    }
-
-    fn query(&self, query: &Query) -> Result {
-        self.program.refuse_built_ins(query.origin, query.terms(), |_| true)?;
-        let variables = self.variables(query.variables);
-        match query.question {
-            Question::Infeasible(conditions) => {
-                Ok(format!("(infeasible?{})", self.conditions(conditions, &variables)))
-            }
-            Question::Eval(term) => Ok(self.term(term, &variables)),
-            Question::Solve(_) => self.program.refuse(query.origin, "a goal to solve"),
-        }
     }
 
     fn command(&self, query: &Query) -> Result {

@@ -11,6 +11,13 @@ use bumpalo::Bump;
 
 pub struct Verbatim<'p>(pub Program<'p>);
 
+impl Verbatim<'_> {
+    fn query(&self, query: &Query) -> Result {
+        let text = query_to_string(self.0.signature, query);
+        Ok(if let Question::Eval(_) = query.question { format!("Result = ({text})") } else { text })
+    }
+}
+
 impl Exporter for Verbatim<'_> {
     fn rules(&self) -> Result {
         let Program { set, signature, by_symbol, .. } = &self.0;
@@ -25,11 +32,6 @@ impl Exporter for Verbatim<'_> {
             );
         }
         Ok(text)
-    }
-
-    fn query(&self, query: &Query) -> Result {
-        let text = query_to_string(self.0.signature, query);
-        Ok(if let Question::Eval(_) = query.question { format!("Result = ({text})") } else { text })
     }
 
     fn command(&self, query: &Query) -> Result {

@@ -101,6 +101,19 @@ impl<'p> Eq<'p> {
         }
         text
     }
+
+    fn query(&self, query: &Query) -> Result {
+        let question = match query.question {
+            Question::Eval(term) => Question::Eval(self.term(term)),
+            Question::Solve(goal) => Question::Solve(self.conditions(goal)),
+            Question::Infeasible(_) => {
+                return self.program.refuse(query.origin, "a question of infeasibility");
+            }
+        };
+        let query =
+            Query { question, variables: self.variables(query.variables), origin: query.origin };
+        Ok(query_to_string(&self.counterparts.signature, &query))
+    }
 }
 
 impl Exporter for Eq<'_> {
@@ -121,19 +134,6 @@ impl Exporter for Eq<'_> {
             text.push('\n');
         }
         Ok(text)
-    }
-
-    fn query(&self, query: &Query) -> Result {
-        let question = match query.question {
-            Question::Eval(term) => Question::Eval(self.term(term)),
-            Question::Solve(goal) => Question::Solve(self.conditions(goal)),
-            Question::Infeasible(_) => {
-                return self.program.refuse(query.origin, "a question of infeasibility");
-            }
-        };
-        let query =
-            Query { question, variables: self.variables(query.variables), origin: query.origin };
-        Ok(query_to_string(&self.counterparts.signature, &query))
     }
 
     fn command(&self, query: &Query) -> Result {

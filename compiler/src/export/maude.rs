@@ -180,6 +180,17 @@ impl<'p> Maude<'p> {
             _ => format!("  ceq {left} = {right} if {} .\n", conditions.join(" /\\ ")),
         })
     }
+
+    fn query(&self, query: &Query) -> Result {
+        self.program.refuse_built_ins(query.origin, query.terms(), lacks)?;
+        self.program.refuse_open_tests(query)?;
+        match query.question {
+            Question::Eval(term) => Ok(self.term(term, &capitalised(query.variables, '-', &[]))),
+            Question::Solve(_) | Question::Infeasible(_) => {
+                self.program.refuse(query.origin, "a goal to solve")
+            }
+        }
+    }
 }
 
 impl Exporter for Maude<'_> {
@@ -198,17 +209,6 @@ impl Exporter for Maude<'_> {
             text += &format!("\n  *** Built-in functions\n{}", self.built_ins());
         }
         Ok(text + "endfm\n")
-    }
-
-    fn query(&self, query: &Query) -> Result {
-        self.program.refuse_built_ins(query.origin, query.terms(), lacks)?;
-        self.program.refuse_open_tests(query)?;
-        match query.question {
-            Question::Eval(term) => Ok(self.term(term, &capitalised(query.variables, '-', &[]))),
-            Question::Solve(_) | Question::Infeasible(_) => {
-                self.program.refuse(query.origin, "a goal to solve")
-            }
-        }
     }
 
     fn command(&self, query: &Query) -> Result {

@@ -51,8 +51,6 @@ type Result<T = String> = std::result::Result<T, ExportError>;
 trait Exporter {
     /// Everything but the queries.
     fn rules(&self) -> Result;
-    /// A query alone, as a user of the target would type it.
-    fn query(&self, query: &Query) -> Result;
     /// A query as a line of the file.
     fn command(&self, query: &Query) -> Result;
     fn comment_mark(&self) -> &'static str;
@@ -98,13 +96,4 @@ pub fn export(rules: &RuleSet, target: Target) -> Result {
         }
         Ok(text)
     })
-}
-
-/// A query for the program that [`export`] writes, without a full stop. Read the query before
-/// exporting the program, so that its symbols are declared.
-///
-/// For Prolog it is a goal, which leaves the value of a term in `Result`. For Maude it is the term
-/// to `reduce`; a normal form comes out as Maude prints it.
-pub fn export_query(rules: &RuleSet, query: &Query, target: Target) -> Result {
-    with_exporter(rules, &[*query], target, |exporter, queries| exporter.query(&queries[0]))
 }

@@ -201,6 +201,10 @@ impl<'p> Prolog<'p> {
         }
         Ok(clause)
     }
+
+    fn query(&self, query: &Query) -> Result {
+        Ok(self.goal(query)?.into_body().unwrap_or("true".into()))
+    }
 }
 
 impl Exporter for Prolog<'_> {
@@ -227,10 +231,6 @@ impl Exporter for Prolog<'_> {
             text += &format!("\n{BUILT_INS}");
         }
         Ok(if set.queries.is_empty() { text } else { format!("{text}\n{QUERIES}") })
-    }
-
-    fn query(&self, query: &Query) -> Result {
-        Ok(self.goal(query)?.into_body().unwrap_or("true".into()))
     }
 
     fn command(&self, query: &Query) -> Result {

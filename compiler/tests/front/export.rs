@@ -4,9 +4,7 @@
 use crate::{NATURALS_REC, read, reprint};
 use bumpalo::Bump;
 use std::process::{Command, Stdio};
-use strait_compiler::export::{Target, export, export_query};
-use strait_compiler::read::read_term;
-use strait_vm::Budget;
+use strait_compiler::export::{Target, export};
 
 fn exported(extension: &str, text: &str, target: Target) -> String {
     export(&read(&Bump::new(), extension, text), target).unwrap_or_else(|error| error.to_string())
@@ -128,17 +126,6 @@ fn names_are_changed_where_they_would_mean_something_else() {
         "(rule (f (cons x (cons x1 nil)) X X1) (f1 0) (= (p X1) true))"
     );
     assert_eq!(reprint("ari", exported("ari", ari, Target::Ari)), reprint("ari", ari));
-}
-
-#[test]
-fn a_query_can_be_translated_alone() {
-    let arena = Bump::new();
-    let mut set = read(&arena, "eq", "f(X) -> X.");
-    let query = read_term(&arena, &mut set.signature, "f([f(1)])", &Budget::default()).unwrap();
-    let translated = |target| export_query(&set, &query, target).unwrap();
-    assert_eq!(translated(Target::Prolog), "f_f(1, _1), f_f([_1], Result)");
-    assert_eq!(translated(Target::PrologInterpreted), "eq1(f([f(1)]), Result)");
-    assert_eq!(translated(Target::Maude), "f(cons(f(int(1)), nil))");
 }
 
 #[test]
