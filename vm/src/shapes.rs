@@ -1,8 +1,16 @@
 //! What the heap and off-heap graphs need to know of each symbol.
 
-use crate::theory::Theory;
 use crate::{Symbol, Value};
 use serde::{Deserialize, Serialize};
+
+/// The equations that a binary symbol obeys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Theory {
+    #[default]
+    Free,
+    Commutative,
+    AssociativeCommutative,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shape {

@@ -107,7 +107,7 @@ impl Heap {
     /// Whether a clash among the arguments of these two would prove nothing.
     #[inline]
     fn is_opaque(&self, left: Value, right: Value) -> bool {
-        let commutes = |symbol| self.shapes[symbol].theory != crate::theory::Theory::Free;
+        let commutes = |symbol| self.shapes[symbol].theory != crate::shapes::Theory::Free;
         self.shapes.is_call(left)
             || self.shapes.is_call(right)
             || left.symbol().is_some_and(|symbol| right.has_symbol(symbol) && commutes(symbol))

@@ -244,6 +244,9 @@ pub(super) fn stub(context: usize, reason: u32) -> Vec<u8> {
 }
 
 /// Goes back to [`NativeStack::run`], with the reason in `r10` and the context in `r11`.
+///
+/// # Safety
+/// Only native code that `run` has entered may come here: the context then holds the host's stack.
 #[unsafe(naked)]
 unsafe extern "sysv64" fn leave() {
     naked_asm!(

@@ -13,6 +13,7 @@ mod plan;
 mod planner;
 mod renaming;
 
+pub use crate::shapes::Theory;
 pub use arrange::PrintOrder;
 pub(crate) use bag::Bag;
 pub(crate) use instances::{Instances, Reader};
@@ -24,17 +25,6 @@ use crate::code::{Def, Use};
 use crate::heap::Heap;
 use crate::registers::Window;
 use crate::{Graph, Machine, Stop, Symbol, Value};
-
-/// The equations that a binary symbol obeys.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize,
-)]
-pub enum Theory {
-    #[default]
-    Free,
-    Commutative,
-    AssociativeCommutative,
-}
 
 impl Heap {
     /// The canonical form of `symbol(left, right)`, or one side alone if the other is

@@ -285,7 +285,7 @@ impl Checker<'_> {
                 is_built_in(symbol, 2)
             }
             I::Combine { symbol, .. } | I::GetSum { symbol, .. } => {
-                shape(symbol).theory != crate::theory::Theory::Free
+                shape(symbol).theory != crate::shapes::Theory::Free
             }
             I::MatchModulo { plan, inputs, outputs, .. }
             | I::MatchOpenModulo { plan, inputs, outputs, .. } => self

@@ -96,7 +96,7 @@ fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
     for (shape, code) in shapes.iter().zip(&module.symbols) {
         require(shape.arity as usize <= MAX_ARITY, "a symbol has too many arguments")?;
         require(
-            shape.theory == crate::theory::Theory::Free || shape.arity == 2 && module.has_theories,
+            shape.theory == crate::shapes::Theory::Free || shape.arity == 2 && module.has_theories,
             "a commutative symbol is malformed",
         )?;
         let zero_is_plain =
