@@ -191,6 +191,17 @@ def split(program: str, query: str) -> tuple[str, list[str]]:
     return re.sub(pattern, "", text), re.findall(pattern, text)
 
 
+def readable(strait: str, folder: Path) -> list[Path]:
+    """Give a folder's REC files, but not those that only make sense when imported."""
+    files = []
+    for file in sorted(folder.glob("*.rec")):
+        if timing.run([strait, "export", str(file), "--to", "eq"]).status == 0:
+            files.append(file)
+        else:
+            print(f"{file.stem} cannot be read alone", file=sys.stderr)
+    return files
+
+
 def ratio(cells: dict[str, Cell], peer: str, own: str) -> tuple[float, bool] | None:
     """Give the peer's time over ours, and whether that is a lower bound."""
     theirs, ours = cells.get(peer, Cell()), cells.get(own, Cell())
@@ -254,7 +265,9 @@ def main() -> int:
     if options.rec:
         folder, names = Path(options.rec[0]), options.rec[1:]
         files = [folder / f"{name.removesuffix('.rec')}.rec" for name in names]
-        files = files or sorted(folder.glob("*.rec")) or [folder / "*.rec"]
+        files = files or readable(options.strait, folder)
+        if not files:
+            parser.error(f"{folder} holds no REC file that can be run")
     for file in files:
         if not file.is_file():
             parser.error(f"cannot find {file}")
