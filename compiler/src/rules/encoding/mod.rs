@@ -1,4 +1,4 @@
-//! The stable binary form of a rule set. `docs/formats.md` specifies it.
+//! The stable binary form of a rule set. `docs/bytecode.md` specifies it.
 //!
 //! Compiled files must open forever, so a code's meaning never changes: tables only grow at their
 //! ends, and anything new goes in a new section.
