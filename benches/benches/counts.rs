@@ -114,7 +114,8 @@ fn options(strategy: Strategy, order: SearchOrder) -> SolveOptions {
 #[bench::prolog_cuts(engine(CLAUSES), "ackermann(3, 5, 253)", SolveOptions::default(), 1)]
 fn narrow(mut engine: Engine, goal: &str, options: SolveOptions, answers: usize) {
     let found = engine.solve_with(goal, &options).expect("the goal is valid");
-    assert_eq!(found.map(|answer| answer.expect("no limit is reached")).count(), answers);
+    let found = found.inspect(|answer| assert!(answer.is_ok(), "a limit is reached"));
+    assert_eq!(found.count(), answers);
 }
 
 library_benchmark_group!(name = counts; benchmarks = parse, compile, load_bytecode, rewrite, narrow);
