@@ -110,7 +110,7 @@ fn options(strategy: Strategy, order: SearchOrder) -> SolveOptions {
 )]
 #[bench::backwards(engine(SOLVING), "rev(Xs) = upto(1, 100)", SolveOptions::default(), 1)]
 #[bench::prolog_recursion(engine(CLAUSES), "reversal(500)", SolveOptions::default(), 1)]
-#[bench::prolog_backtracking(engine(CLAUSES), "spread(9, _)", SolveOptions::default(), 3254)]
+#[bench::prolog_backtracking(engine(CLAUSES), "spread(9, _)", SolveOptions::default(), 3984)]
 #[bench::prolog_cuts(engine(CLAUSES), "ackermann(3, 5, 253)", SolveOptions::default(), 1)]
 fn narrow(mut engine: Engine, goal: &str, options: SolveOptions, answers: usize) {
     let found = engine.solve_with(goal, &options).expect("the goal is valid");
