@@ -7,6 +7,7 @@ empty([]) -> true.
 empty([_|_]) -> false.
 digit ~> 1.
 digit ~> 2.
+small(X) :- X < 3.
 
 % A fair search also gets past a branch that never branches and never ends.
 runaway(X) :- runaway(s(X)).
@@ -52,6 +53,14 @@ tower(N, X) -> if N = 0 then X else s(tower(N - 1, X)).
 %  exhausted
 %> solve "empty(Xs) \= true"
 %  Xs = [_1|_2]
+%  exhausted
+
+% A choice differs from something only once it is made, and a provable clause is not other than true.
+%> solve "A = digit, B = digit, A \= B"
+%  A = 1, B = 2
+%  A = 2, B = 1
+%  exhausted
+%> solve "small(1) \= true"
 %  exhausted
 
 % A partial function differs from `b` wherever it is stuck.

@@ -124,6 +124,8 @@ pub struct Procedure {
     pub reflects: bool,
     /// Whether it has `=>` rules, which get their chance before a determinate step.
     pub has_lemmas: bool,
+    /// Whether it has rules that only a search can apply. A call that waits for one is no normal form.
+    pub has_search_rules: bool,
     /// Whether its rules, and those that it calls, cover every case of their constructors.
     pub is_total: bool,
     /// Whether it matches pending calls.

@@ -212,6 +212,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             clauses: Vec::new(),
             reflects: false,
             has_lemmas: false,
+            has_search_rules: false,
             is_total: false,
             peeks: false,
             needs_ground: false,
@@ -295,6 +296,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
                     self.clause(&mut procedure, &extension)?;
                 }
             }
+            procedure.has_search_rules |= rule.kind.narrows() && !simplifies(planned);
             procedure.has_lemmas |= rule.kind == RuleKind::Lemma;
             procedure.peeks |=
                 rule.left.symbols().skip(1).any(|inner| analysis.role(inner) != Role::Constructor);
