@@ -324,9 +324,9 @@ impl Engine {
     /// An engine like this one for another program. It counts on from this one's totals.
     pub(crate) fn deputy(&mut self, program: &Program, limits: Limits) -> Self {
         self.retire_machine();
-        let Self { is_counting, is_stressed, earlier, .. } = *self;
+        let Self { is_counting, is_stressed, earlier, tier, .. } = *self;
         let canceller = self.canceller.clone();
-        Self { limits, canceller, is_counting, is_stressed, earlier, ..Self::new(program) }
+        Self { limits, canceller, is_counting, is_stressed, earlier, tier, ..Self::new(program) }
     }
 
     /// Takes over what a deputy has counted and warned of.

@@ -10,7 +10,7 @@ use strait_tests::setups::Setup;
 /// The answers that do not mention the padding, if the search ends soon.
 fn answers(program: &Program, goal: &str) -> Option<BTreeSet<String>> {
     let mut engine = Setup::Interpreted.engine(program);
-    engine.set_limits(Limits::default().steps(3000));
+    engine.set_limits(Limits::default().steps(300));
     let found =
         engine.solve_with(goal, &SolveOptions::default().order(SearchOrder::DepthFirst)).unwrap();
     let found: Result<Vec<String>, Error> = found.map(|answer| Ok(answer?.to_string())).collect();

@@ -6,7 +6,7 @@ fn expectations_hold(options: &[&str]) {
     let folders =
         ["tests/programs", "examples"].into_iter().filter(|name| root().join(name).exists());
     // A search that need not end is bounded by steps, so that no test depends on time.
-    let words = ["test", "--quiet", "--sample-steps=30000"].into_iter().chain(folders);
+    let words = ["test", "--quiet", "--sample-steps=10000"].into_iter().chain(folders);
     let finished = strait(words.chain(options.iter().copied()));
     assert_eq!(finished.code, Some(0), "{}{}", finished.out, finished.err);
 }

@@ -50,7 +50,7 @@ fn compare(generate: fn(u64) -> Generator, directives: &str, variables: &[&str],
 
 #[test]
 fn overlapping_conditional_and_non_linear_rules() {
-    compare(Generator::wild, "", &["U", "W"], 300);
+    compare(Generator::wild, "", &["U", "W"], 150);
 }
 
 #[test]

@@ -153,7 +153,8 @@ impl Machine {
         let known = goal.viable(&self.heap).filter(|_| need != Need::Compared);
         let clauses = known.map_or_else(|| self.select_again(id, goal), Clauses::Bits);
         // A choice that is not made differs from nothing: there is no negation by failure.
-        let may_differ = || !self.module.procedures[id.0 as usize].has_search_rules && !self.cannot_get_stuck();
+        let may_differ =
+            || !self.module.procedures[id.0 as usize].has_search_rules && !self.cannot_get_stuck();
         let reflects = need != Need::Value && (need != Need::Compared || may_differ());
         match self.solver.selector(id).reflect_clause {
             Some(reflect) if !reflects => clauses.without_last(&self.solver.clause_pool, reflect),

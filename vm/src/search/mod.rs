@@ -131,7 +131,8 @@ impl Search {
             }
             match answer.as_ref().filter(|_| machine.module.has_theories && self.distinct.is_some())
             {
-                Some(answer) if !self.instances.admit(answer, machine)? => {}
+                Some(answer)
+                    if !self.instances.admit(&answer.graph, answer.bindings, machine)? => {}
                 _ => return Ok(answer),
             }
         }

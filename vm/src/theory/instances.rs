@@ -2,7 +2,6 @@
 
 use super::{Freedom, Part, Plan, Planner, Theory};
 use crate::heap::Heap;
-use crate::search::Answer;
 use crate::{Graph, Machine, Shapes, Stop, Value};
 use rustc_hash::FxHashMap;
 
@@ -108,11 +107,16 @@ pub(crate) struct Instances {
 }
 
 impl Instances {
-    /// Whether the answer may be new modulo the theories; if so, it is remembered.
-    pub fn admit(&mut self, answer: &Answer, machine: &mut Machine) -> Result<bool, Stop> {
-        let graph = &answer.graph;
+    /// Whether the answer may be new modulo the theories; if so, it is remembered. The roots after
+    /// the first `bindings` are its constraints.
+    pub fn admit(
+        &mut self,
+        graph: &Graph,
+        bindings: usize,
+        machine: &mut Machine,
+    ) -> Result<bool, Stop> {
         let is_pattern = graph.variables > 0
-            && graph.roots.len() == answer.bindings
+            && graph.roots.len() == bindings
             && self.patterns.len() < MOST_PATTERNS;
         if !is_pattern && self.patterns.is_empty() {
             return Ok(true);
@@ -120,7 +124,7 @@ impl Instances {
         let (top, first) = (machine.heap.top, machine.next_rigid);
         let terms = machine.heap.import_canonical(graph, first, &machine.budget)?;
         let sizes = sizes(graph, &machine.heap.shapes);
-        let is_known = self.has_instance(&terms[..answer.bindings], &sizes, machine);
+        let is_known = self.has_instance(&terms[..bindings], &sizes, machine);
         if is_pattern && is_known == Ok(false) {
             // With only single words as constants, the plan does not point into the heap.
             let is_open = |term: Value| {
