@@ -12,6 +12,9 @@ use strait_compiler::rules::{self, RuleSet, Syntax};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, MAX_FILE_BYTES, Module, Verified, is_bytecode};
 
+/// About how many bytes of memory a byte of a bytecode file takes once it is decoded.
+const DECODED_PER_BYTE: usize = 8;
+
 /// A source format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -173,6 +176,9 @@ impl Loader {
             name: name.into(),
             cause: cause.to_string(),
         };
+        budget
+            .check_memory(bytes.len().saturating_mul(DECODED_PER_BYTE))
+            .map_err(Error::stopped)?;
         let file = BytecodeFile::read(bytes).map_err(|error| damaged(&error))?;
         let arena = Bump::new();
         let rules = rules::decode(&arena, file.rules).map_err(|error| damaged(&error))?;

@@ -195,6 +195,7 @@ impl Program {
         canceller: &Canceller,
     ) -> Result<(), Error> {
         let bytes = self.bytes_within(&canceller.0.with_max_memory(limits.memory_bytes()))?;
+        canceller.check()?;
         replace_file(path, &bytes).map_err(|source| Error::File {
             action: "write",
             path: path.into(),

@@ -41,6 +41,11 @@ impl Budget {
         Self { flag: self.flag.clone(), max_memory }
     }
 
+    /// What is left for a phase, while its caller holds `bytes`.
+    pub fn less(&self, bytes: usize) -> Result<Self, Stop> {
+        self.check_memory(bytes).map(|()| self.with_max_memory(self.max_memory - bytes))
+    }
+
     pub fn max_memory(&self) -> usize {
         self.max_memory
     }

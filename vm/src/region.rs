@@ -14,6 +14,9 @@ unsafe impl Send for Region {}
 
 /// Below this many words a region keeps small pages, so that short runs touch little memory.
 const SMALL_PAGES: usize = 1 << 18;
+/// Under a limit that allows only smaller areas, half-used large pages would be too much of it.
+#[cfg(target_os = "linux")]
+const LARGE_AREA: usize = 1 << 25;
 
 impl Region {
     pub fn reserve(words: usize) -> Result<Self, Stop> {
@@ -36,7 +39,7 @@ impl Region {
     /// Asks for large pages in all but the start of an area that fills from its start.
     pub fn expect_growth(&self, area: std::ops::Range<usize>) {
         #[cfg(target_os = "linux")]
-        if area.len() > SMALL_PAGES {
+        if area.len() > LARGE_AREA {
             let (start, words) = (area.start + SMALL_PAGES, area.len() - SMALL_PAGES);
             // Only advice: where it is refused, small pages do the same job.
             let _ = self.map.advise_range(memmap2::Advice::HugePage, start * 8, words * 8);

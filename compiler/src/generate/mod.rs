@@ -17,6 +17,10 @@ use output::Output;
 use strait_vm::code::{Module, ProcedureId};
 use strait_vm::{Budget, Graph, Shapes, Stop, Value};
 
+/// About what the rule set, the analyses and the module's tables hold, beside terms and code.
+const BYTES_PER_SYMBOL: usize = 400;
+const BYTES_PER_RULE: usize = 600;
+
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum CompileError {
     /// The rule at this place needs more registers, or nests deeper, than the machine allows.
@@ -41,6 +45,8 @@ pub fn compile<'a>(
     options: &Options,
     budget: &Budget,
 ) -> Result<Module, CompileError> {
+    let tables = program.signature.symbol_count() * BYTES_PER_SYMBOL;
+    let budget = &budget.less(tables + program.rules.len() * BYTES_PER_RULE)?;
     let mut module = Module::default();
     if program.signature.syntax() == Syntax::Prolog {
         prolog::compile(arena, program, &mut module, budget)?;

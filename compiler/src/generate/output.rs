@@ -97,11 +97,16 @@ impl<'o, 'a> Output<'o, 'a> {
 
     /// Fails if the work must stop, or if it holds too much with this body.
     pub fn check(&self, body: &Body) -> Result<(), Stop> {
+        self.budget.check_memory(self.bytes_with(body))
+    }
+
+    fn bytes_with(&self, body: &Body) -> usize {
         // An item's operands, its registers' entries and its live set take about twice its own size.
         let building = body.items.len() * 3 * size_of::<Item>();
-        let built = self.module.code.len() * size_of::<u32>()
+        let built = size_of_val(&*self.module.code)
+            + size_of_val(&*self.module.notes)
             + self.module.statics.word_count() * size_of::<Value>();
-        self.budget.check_memory(self.arena.allocated_bytes() + building + built)
+        self.arena.allocated_bytes() + building + built
     }
 
     /// The constant with this head, which is not a variable, over constant arguments.
@@ -139,9 +144,9 @@ impl<'o, 'a> Output<'o, 'a> {
 
     /// Allocates a body's registers and appends it to the code.
     pub fn place(&mut self, mut body: Body) -> Result<Placed, CompileError> {
-        self.check(&body)?;
-        let registers = registers::allocate(&mut body, self.budget)?
-            .ok_or(CompileError::TooLarge(self.origin))?;
+        let budget = self.budget.less(self.bytes_with(&body))?;
+        let registers =
+            registers::allocate(&mut body, &budget)?.ok_or(CompileError::TooLarge(self.origin))?;
         let Module { code, notes, .. } = &mut *self.module;
         let start = code.len();
         let mut offsets = vec![0; body.label_count()];

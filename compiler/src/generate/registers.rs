@@ -31,7 +31,8 @@ fn find_live(body: &mut Body, budget: &Budget) -> Result<Option<LiveAfter>, Stop
         (LiveAfter::default(), RegisterSet::default(), FxHashMap::default());
     let mut is_dead = vec![false; body.items.len()];
     for (index, item) in body.items.iter_mut().enumerate().rev() {
-        budget.check_memory(size_of_val(&*after.registers))?;
+        // Labels and continuations keep copies of these sets.
+        budget.check_memory(2 * size_of_val(&*after.registers))?;
         if live.as_slice().len() > MAX_REGISTERS as usize {
             return Ok(None);
         }

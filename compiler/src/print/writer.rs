@@ -347,17 +347,32 @@ impl<'s, T: TermView> Writer<'s, T> {
             return Ok(self.number(value)?);
         }
         let (sign, mut rest) = value.into_parts();
-        let (divisor, mut groups) = (BigUint::from(10_u8).pow(DIGITS_PER_GROUP as u32), Vec::new());
-        while rest >= divisor {
+        // Dividing by squared powers halves a numeral, so the time is less than quadratic.
+        let mut powers = vec![BigUint::from(10_u8).pow(DIGITS_PER_GROUP as u32)];
+        while let Some(power) = powers.last().filter(|power| 2 * power.bits() < rest.bits()) {
             self.budget.check()?;
-            let (quotient, group) = rest.div_rem(&divisor);
-            groups.push(group);
-            rest = quotient;
+            powers.push(power * power);
+        }
+        // The parts after the first, from the right, each of 2^level groups.
+        let mut parts = Vec::new();
+        for (level, power) in powers.iter().enumerate().rev() {
+            while rest >= *power {
+                self.budget.check()?;
+                let (high, low) = rest.div_rem(power);
+                parts.push((low, level));
+                rest = high;
+            }
         }
         self.number(format_args!("{}{rest}", if sign == Sign::Minus { "-" } else { "" }))?;
-        for group in groups.iter().rev() {
-            write!(self.buffer, "{group:0DIGITS_PER_GROUP$}")?;
-            self.flush_if_full()?;
+        while let Some((part, level)) = parts.pop() {
+            self.budget.check()?;
+            if let Some(level) = level.checked_sub(1) {
+                let (high, low) = part.div_rem(&powers[level]);
+                parts.extend([(low, level), (high, level)]);
+            } else {
+                write!(self.buffer, "{part:0DIGITS_PER_GROUP$}")?;
+                self.flush_if_full()?;
+            }
         }
         Ok(())
     }

@@ -134,8 +134,10 @@ impl Heap {
         self.collections += 1;
         self.collect_nursery(&mut roots);
         let other = (outside + self.footprint()) / size_of::<Value>() - self.old.len();
-        // A major collection needs as much room again as what survives it.
-        let room = self.allowance.saturating_sub(other) / 2;
+        // A major collection needs as much room again as what survives it, and by then the
+        // old space may have gained a whole nursery.
+        let half = self.allowance.saturating_sub(other) / 2;
+        let room = half.saturating_sub(self.nursery_words());
         if self.old.len() > self.next_major.min(room) || self.stress && self.stress_is_major() {
             self.collect_old_space(&mut roots);
             self.next_major =

@@ -153,8 +153,11 @@ impl Heap {
         self.top = self.nursery.start;
         self.boundary = self.top;
         self.clean_trail = self.trail.len();
-        let size = if self.stress { 0 } else { self.nursery_size.min(self.allowance / 8) };
-        self.limit = self.top + size;
+        self.limit = self.top + self.nursery_words();
+    }
+
+    fn nursery_words(&self) -> usize {
+        if self.stress { 0 } else { self.nursery_size.min(self.allowance / 24) }
     }
 
     pub fn set_stress(&mut self, stress: bool) {

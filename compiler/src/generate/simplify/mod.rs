@@ -80,6 +80,8 @@ struct Generator<'g, 'o, 'a> {
     searched_indices: FxHashMap<(Symbol, usize), usize>,
     cache_slots: FxHashMap<(Symbol, Vec<Atom>), u32>,
     defined_count: usize,
+    /// Fuel for inlining that any function may borrow, so that long chains of calls stay cheap.
+    spare_fuel: usize,
     current: Current,
 }
 
@@ -110,7 +112,7 @@ impl Current {
             joins,
             owner: None,
             size_limit: 2000 + 4 * size,
-            inline_fuel: 4000 + 8 * size,
+            inline_fuel: 8 * size,
         }
     }
 }
@@ -144,6 +146,7 @@ pub(super) fn compile<'o, 'a: 'o>(
         searched_indices,
         cache_slots,
         defined_count,
+        spare_fuel: 1 << 19,
         current,
     };
     generator.plan_modular_rules()?;
@@ -179,12 +182,16 @@ fn size_of_rules(rules: &[Planned<'_>]) -> usize {
 impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
     fn function(&mut self, symbol: Symbol, variant: Variant) -> Emitted<Body> {
         let arity = self.output.signature.arity(symbol);
+        self.spare_fuel += self.current.inline_fuel;
         self.current = Current::new(
             symbol,
             variant,
             arity + usize::from(variant != Variant::Returns),
             size_of_rules(&self.rules[&symbol]),
         );
+        let loan = self.spare_fuel.min(4000);
+        self.spare_fuel -= loan;
+        self.current.inline_fuel += loan;
         let parameters = self.current.body.parameters()[..arity].to_vec();
         let arguments: Vec<Atom> = parameters.iter().copied().map(Atom::Register).collect();
         if let Variant::Resumes(index) = variant {

@@ -2,10 +2,20 @@
 
 use crate::{json, terminal};
 use std::io::{self, Write};
+use std::sync::OnceLock;
+use std::thread::{self, ThreadId};
 use strait::Error;
 
 /// A line longer than this is streamed, and so cannot be taken back.
 const HELD_BYTES: usize = 1 << 20;
+
+/// The thread that has taken the output over, or None if something was sent first.
+static SOLE_WRITER: OnceLock<Option<ThreadId>> = OnceLock::new();
+
+/// Reserves the output for this thread, which must then end the process. Fails once it has begun.
+pub fn take_over() -> bool {
+    SOLE_WRITER.get_or_init(|| Some(thread::current().id())).is_some()
+}
 
 #[derive(Debug, Default)]
 pub struct Output {
@@ -24,6 +34,9 @@ impl Write for Output {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        while SOLE_WRITER.get_or_init(|| None).is_some_and(|id| id != thread::current().id()) {
+            thread::park();
+        }
         self.line_start = None;
         let (_hidden, mut out) = (terminal::hide_progress(), io::stdout().lock());
         let sent = out.write_all(&self.held).and_then(|()| out.flush());

@@ -91,9 +91,20 @@ impl Session {
 
     /// Starts the limits on time and memory, and the clock of the progress line.
     pub fn watch(&mut self) -> Result<(), Error> {
+        self.watch_with(None)
+    }
+
+    pub fn watch_with(&mut self, last_resort: Option<watchdog::LastResort>) -> Result<(), Error> {
         let (timeout, max_memory) = (self.options.timeout, self.limits.memory_bytes());
-        self.watchdog = Some(Watchdog::start(&self.canceller, timeout, max_memory)?);
+        self.watchdog = Some(Watchdog::start(&self.canceller, timeout, max_memory, last_resort)?);
         Ok(())
+    }
+
+    /// The limits for the next phase: the memory that the process holds by now is not its to spend.
+    pub fn limits_left(&self) -> Limits {
+        let most = self.limits.memory_bytes();
+        let held = watchdog::resident_bytes(most).unwrap_or(0);
+        self.limits.memory(most.saturating_sub(held).max(most / 4))
     }
 
     /// Ends what [`watch`](Self::watch) started.
@@ -102,7 +113,7 @@ impl Session {
     }
 
     pub fn loader(&self) -> Loader {
-        let loader = Loader::default().limits(self.limits).canceller(self.canceller.clone());
+        let loader = Loader::default().limits(self.limits_left()).canceller(self.canceller.clone());
         let loader = self.options.include_paths.iter().fold(loader, Loader::include_path);
         self.options.format.into_iter().fold(loader, |loader, format| loader.format(format.into()))
     }
@@ -127,7 +138,7 @@ impl Session {
     /// An engine with the session's settings.
     pub fn engine(&self, program: &Program) -> Engine {
         let mut engine = Engine::new(program);
-        engine.set_limits(self.limits);
+        engine.set_limits(self.limits_left());
         engine.set_canceller(self.canceller.clone());
         engine.set_tier(self.options.engine.into());
         engine.set_counting(self.options.stats);

@@ -13,12 +13,23 @@ const FASTEST_GROWTH: f64 = 3e9;
 const GRACE: Duration = Duration::from_secs(2);
 pub const INTERRUPTED: u8 = 130;
 
-/// The resident memory that is not the program's own file, where the system says.
-fn resident_bytes() -> Option<usize> {
+/// How far past its deadline, and by what part of its memory limit, work may be slow to stop.
+const OVERTIME: Duration = Duration::from_millis(700);
+const OVERDRAFT_DIVISOR: usize = 25;
+
+/// Ends the process, if it can, when the work has not heeded a limit.
+pub type LastResort = Box<dyn FnOnce(Stop) + Send>;
+
+/// The resident memory that counts against a limit, where the system says. The executable's own
+/// pages count only up to an eighth of it, so that a small limit leaves room to work.
+pub fn resident_bytes(max_memory: usize) -> Option<usize> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes: usize =
-        status.split_once("RssAnon:")?.1.split_whitespace().next()?.parse().ok()?;
-    Some(kilobytes << 10)
+    let bytes = |label| {
+        let kilobytes: usize =
+            status.split_once(label)?.1.split_whitespace().next()?.parse().ok()?;
+        Some(kilobytes << 10)
+    };
+    Some(bytes("RssAnon:")? + bytes("RssFile:")?.min(max_memory / 8))
 }
 
 /// Makes Ctrl-C stop the work, and with `ends_process` see to it that the process ends.
@@ -47,13 +58,14 @@ impl Watchdog {
         canceller: &Canceller,
         timeout: Option<Duration>,
         max_memory: usize,
+        mut last_resort: Option<LastResort>,
     ) -> std::io::Result<Self> {
         let (canceller, started) = (canceller.clone(), Instant::now());
         let (dismiss, dismissed) = mpsc::channel();
         let watch = move || {
             let mut pause = timeout.map_or(FIRST_PAUSE, |timeout| timeout.min(FIRST_PAUSE));
             while dismissed.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
-                let (elapsed, resident) = (started.elapsed(), resident_bytes());
+                let (elapsed, resident) = (started.elapsed(), resident_bytes(max_memory));
                 let time_left =
                     timeout.map_or(LONGEST_PAUSE, |limit| limit.saturating_sub(elapsed));
                 if time_left.is_zero() {
@@ -62,6 +74,13 @@ impl Watchdog {
                 let room = max_memory.checked_sub(resident.unwrap_or(0));
                 if room.is_none() {
                     canceller.stop(Stop::Memory);
+                }
+                let overdraft = resident.unwrap_or(0).saturating_sub(max_memory);
+                let is_late = timeout.is_some_and(|limit| elapsed.saturating_sub(limit) > OVERTIME);
+                if (is_late || overdraft > max_memory / OVERDRAFT_DIVISOR)
+                    && let Some(end_process) = last_resort.take()
+                {
+                    end_process(if is_late { Stop::Timeout } else { Stop::Memory });
                 }
                 terminal::show_progress(elapsed, resident);
                 pause = Duration::from_secs_f64(room.unwrap_or(0) as f64 / FASTEST_GROWTH)

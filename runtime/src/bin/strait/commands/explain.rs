@@ -7,7 +7,7 @@ use strait::{Error, Program, StuckCall};
 
 /// The reader's own warnings have been shown when the program was loaded.
 pub fn check(session: &mut Session, program: &Program) -> Result<Ending, Error> {
-    let findings = program.check(&session.limits, &session.canceller);
+    let findings = program.check(&session.limits_left(), &session.canceller);
     show_diagnostics(&findings.warnings);
     let warnings = program.warnings().iter().chain(&findings.warnings);
     let verdicts = findings.summary.lines().filter_map(|line| line.split_once(": "));

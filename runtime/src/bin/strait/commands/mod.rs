@@ -11,8 +11,9 @@ mod transform;
 
 use crate::arguments::Command;
 use crate::session::{Ending, Session};
+use crate::watchdog::LastResort;
 use std::path::{Path, PathBuf};
-use strait::Error;
+use strait::{Error, Verdict};
 
 /// Runs a command under the limits that cover all of it.
 pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
@@ -21,9 +22,30 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
     }
     // These two apply the limits to each query.
     if !matches!(command, Command::Repl { .. } | Command::Test(_)) {
-        session.watch()?;
+        session.watch_with(Some(last_resort(&command, session)))?;
     }
     run(command, session)
+}
+
+/// Ends the run as its command would, for the passes over a whole program that poll no limit.
+fn last_resort(command: &Command, session: &Session) -> LastResort {
+    let options = session.options.clone();
+    let counts_answers = matches!(command, Command::Solve { .. }) && !options.quiet;
+    let gives_verdict = matches!(command, Command::Infeasible { .. });
+    Box::new(move |stop| {
+        if crate::output::take_over() {
+            let mut session = Session::new(options);
+            if counts_answers {
+                session.begin_search();
+            }
+            let ending = if gives_verdict {
+                transform::show_verdict(&mut session, &Verdict::Unknown(stop.to_string()))
+            } else {
+                Err(stop.into())
+            };
+            std::process::exit(session.finish(ending).into());
+        }
+    })
 }
 
 fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {

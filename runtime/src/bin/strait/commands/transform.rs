@@ -36,7 +36,8 @@ pub fn complete(
     precedence: Option<&str>,
 ) -> Result<Ending, Error> {
     let (program, order) = (session.load(file)?, order.map(Into::into));
-    let completed = program.complete(order, precedence, &session.limits, &session.canceller)?;
+    let completed =
+        program.complete(order, precedence, &session.limits_left(), &session.canceller)?;
     show_program(session, &completed.text)?;
     let rules = counted(completed.rules as u64, "rule");
     remark(&match (completed.stop, completed.obstacle) {
@@ -49,7 +50,8 @@ pub fn complete(
 
 pub fn infeasible(session: &mut Session, file: &Path, goal: Option<&str>) -> Result<Ending, Error> {
     let program = session.load(file);
-    let verdict = program.and_then(|it| it.infeasible(goal, &session.limits, &session.canceller));
+    let verdict =
+        program.and_then(|it| it.infeasible(goal, &session.limits_left(), &session.canceller));
     let verdict = match (verdict, session.canceller.check()) {
         (Ok(Verdict::Unknown(_)), Err(stop @ Error::Stopped(Stop::Interrupted))) => {
             return Err(stop);
@@ -59,6 +61,10 @@ pub fn infeasible(session: &mut Session, file: &Path, goal: Option<&str>) -> Res
         }
         (verdict, _) => verdict?,
     };
+    show_verdict(session, &verdict)
+}
+
+pub fn show_verdict(session: &mut Session, verdict: &Verdict) -> Result<Ending, Error> {
     let text = verdict.to_string();
     let (verdict, reason) = text.split_once('\n').unwrap_or((&text, ""));
     if session.options.json {
