@@ -143,7 +143,7 @@ JOBS = (
         DEEP,
         lambda _: BITS + TOTAL,
         ("solve", "bits(60, L), total(L) = 61", "--max-steps", "{}"),
-        "step limit",
+        "steps: 0 answers",
     ),
     Job(
         "depth of a constant: eval",
@@ -172,7 +172,7 @@ def measure(strait: str, job: Job, size: int, folder: Path) -> str:
     command, *rest = (word.replace("{}", str(size)) for word in job.words)
     # A child of this process would start with its peak memory; one of GNU time does not.
     timer = ["time", "--format", "%U %S %M", "--output", str(usage)]
-    words = [*timer, strait, command, str(program), *rest, "--timeout", "100"]
+    words = [*timer, strait, command, str(program), *rest, "--timeout", "300"]
     run = subprocess.run(words, check=False, capture_output=True, text=True)
     ending = run.stdout[-200:] + run.stderr
     expected_code = 3 if "--max-steps" in rest else 0

@@ -21,7 +21,7 @@ const OVERDRAFT_DIVISOR: usize = 25;
 pub type LastResort = Box<dyn FnOnce(Stop) + Send>;
 
 /// The resident memory that counts against a limit, where the system says. The executable's own
-/// pages count only up to an eighth of it, so that a small limit leaves room to work.
+/// pages count only up to a third of it, so that a small limit leaves room to work.
 pub fn resident_bytes(max_memory: usize) -> Option<usize> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let bytes = |label| {
@@ -29,7 +29,7 @@ pub fn resident_bytes(max_memory: usize) -> Option<usize> {
             status.split_once(label)?.1.split_whitespace().next()?.parse().ok()?;
         Some(kilobytes << 10)
     };
-    Some(bytes("RssAnon:")? + bytes("RssFile:")?.min(max_memory / 8))
+    Some(bytes("RssAnon:")? + bytes("RssFile:")?.min(max_memory / 3))
 }
 
 /// Makes Ctrl-C stop the work, and with `ends_process` see to it that the process ends.
