@@ -5,6 +5,11 @@ sign(X) -> if X < 0 then minus else plus.
 only(a) -> b.
 empty([]) -> true.
 empty([_|_]) -> false.
+joined([], Ys) -> Ys.
+joined([X|Xs], Ys) -> [X|joined(Xs, Ys)].
+reversed([]) -> [].
+reversed([X|Xs]) -> joined(reversed(Xs), [X]).
+down(N) -> if N = 0 then [] else [N|down(N - 1)].
 digit ~> 1.
 digit ~> 2.
 small(X) :- X < 3.
@@ -61,6 +66,11 @@ tower(N, X) -> if N = 0 then X else s(tower(N - 1, X)).
 %  A = 2, B = 1
 %  exhausted
 %> solve "small(1) \= true"
+%  exhausted
+
+% The one bounded call stands behind a hundred that are not, and must still be chosen first.
+%> solve "reversed(_Xs) = down(100), _Xs = [First|_]"
+%  First = 1
 %  exhausted
 
 % A partial function differs from `b` wherever it is stuck.

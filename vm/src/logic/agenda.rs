@@ -7,8 +7,6 @@ use crate::code::Use;
 use crate::heap::Heap;
 use crate::registers::Window;
 
-/// The goals, from the left, among which a bounded one is looked for.
-const MOST_GOALS: usize = 64;
 /// A term with no variable in this many cells is taken for ground.
 const MOST_CELLS: usize = 256;
 
@@ -37,7 +35,7 @@ impl Goals {
 
     #[inline(always)]
     fn first_bounded(&self, heap: &mut Heap, mut goal: Goal) -> Option<Goal> {
-        for _ in 0..MOST_GOALS {
+        loop {
             if is_bounded(heap, goal.result(heap), goal.arity(), |heap, index| {
                 goal.argument(heap, index)
             }) {
@@ -45,7 +43,6 @@ impl Goals {
             }
             goal = self.next_on_agenda(heap, goal, self.agenda)?;
         }
-        None
     }
 
     /// Whether [`pick`](Self::pick) would choose the needed call in the registers, if it were put on
