@@ -9,7 +9,11 @@ fn limits() -> Limits {
 
 /// Any error is a fine result. A panic, a crash or a hang is a finding.
 pub fn exercise(name: &str, bytes: &[u8]) -> Option<Program> {
-    let program = Loader::default().limits(limits()).load_bytes(name, bytes).map_err(|error| error.to_string()).ok()?;
+    let program = Loader::default()
+        .limits(limits())
+        .load_bytes(name, bytes)
+        .map_err(|error| error.to_string())
+        .ok()?;
     let mut engine = Engine::new(&program);
     engine.set_limits(limits());
     // A term's text can be far larger than the term: a full buffer ends the printing.
@@ -18,7 +22,10 @@ pub fn exercise(name: &str, bytes: &[u8]) -> Option<Program> {
         match engine.run_query(index, &SolveOptions::default())? {
             Ok(Outcome::Value(term)) => _ = term.write_to(&mut &mut buffer[..], &canceller),
             Ok(Outcome::Answers(answers)) => {
-                answers.take(4).flatten().for_each(|answer| _ = answer.write_to(&mut &mut buffer[..], &canceller));
+                answers
+                    .take(4)
+                    .flatten()
+                    .for_each(|answer| _ = answer.write_to(&mut &mut buffer[..], &canceller));
             }
             Err(error) => _ = error.to_string(),
         }
