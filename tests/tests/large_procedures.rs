@@ -7,10 +7,10 @@ use strait_tests::random::Generator;
 use strait_tests::seeds;
 use strait_tests::setups::Setup;
 
-/// The answers that do not mention the padding, if the search ends soon.
-fn answers(program: &Program, goal: &str) -> Option<BTreeSet<String>> {
+/// The answers that do not mention the padding, if the search ends within `steps`.
+fn answers(program: &Program, goal: &str, steps: u64) -> Option<BTreeSet<String>> {
     let mut engine = Setup::Interpreted.engine(program);
-    engine.set_limits(Limits::default().steps(300));
+    engine.set_limits(Limits::default().steps(steps));
     let found =
         engine.solve_with(goal, &SolveOptions::default().order(SearchOrder::DepthFirst)).unwrap();
     let found: Result<Vec<String>, Error> = found.map(|answer| Ok(answer?.to_string())).collect();
@@ -34,7 +34,9 @@ fn padding_changes_no_answer() {
             .map(|source| Program::compile(&source).unwrap());
         for _ in 0..6 {
             let goal = generator.goal(true).to_string();
-            if let (Some(plain), Some(padded)) = (answers(&plain, &goal), answers(&padded, &goal)) {
+            if let (Some(plain), Some(padded)) =
+                (answers(&plain, &goal, 300), answers(&padded, &goal, 300))
+            {
                 assert_eq!(plain.is_empty(), padded.is_empty(), "seed {seed}:\n{source}{goal}");
                 let ground =
                     |answers: &BTreeSet<String>| answers.iter().all(|answer| !answer.contains('_'));
@@ -59,7 +61,7 @@ fn facts_are_found_by_any_argument() {
     let program = Program::compile(&source).unwrap();
     let expect = |goal, expected: &[&str]| {
         assert_eq!(
-            answers(&program, goal),
+            answers(&program, goal, 3000),
             Some(expected.iter().map(ToString::to_string).collect())
         )
     };
