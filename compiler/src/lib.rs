@@ -5,15 +5,13 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
-pub mod completion;
 pub mod diagnostic;
 pub mod export;
 pub mod generate;
-pub mod infeasibility;
 pub mod lint;
 pub mod listing;
 pub mod print;
+pub mod prove;
 pub mod read;
 pub mod rules;
 mod spelling;
-pub mod symbolic;

@@ -2,8 +2,9 @@
 
 use crate::{Canceller, Diagnostic, Error, Limits, Program};
 use bumpalo::Bump;
+use strait_compiler::prove::completion;
 use strait_compiler::rules::Syntax;
-use strait_compiler::{completion, lint, read};
+use strait_compiler::{lint, read};
 
 #[doc(hidden)]
 #[derive(Debug)]

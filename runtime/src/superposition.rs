@@ -10,9 +10,9 @@ use crate::{Answer, Engine, Error, Limits, Program, SolveOptions, Stop, Strategy
 use bumpalo::Bump;
 use std::collections::HashSet;
 use std::hash::{DefaultHasher, Hasher};
-use strait_compiler::completion::{self, Completion, Progress};
 use strait_compiler::diagnostic::Diagnostic;
 use strait_compiler::generate::Goal;
+use strait_compiler::prove::completion::{self, Completion, Progress};
 use strait_compiler::rules::RuleSet;
 
 /// Enough to saturate most small theories, so that their first answers are normal forms already.

@@ -2,13 +2,14 @@
 
 use crate::{Canceller, Error, Limits, Program, Stop};
 use bumpalo::Bump;
-use strait_compiler::completion::{self, Completion, Progress, parse_precedence};
 use strait_compiler::export::export;
-use strait_compiler::infeasibility::decide;
+use strait_compiler::prove::completion::{self, Completion, Progress, parse_precedence};
+use strait_compiler::prove::infeasibility::decide;
 use strait_compiler::read::read_goal;
 use strait_compiler::rules::{Question, RuleSet};
 
-pub use strait_compiler::{completion::PathOrder, export::Target, infeasibility::Verdict};
+pub use strait_compiler::export::Target;
+pub use strait_compiler::prove::{completion::PathOrder, infeasibility::Verdict};
 
 /// A program extended by superposition, as far as that got.
 #[derive(Clone, Debug)]

@@ -6,8 +6,8 @@
 use super::Finding;
 use crate::diagnostic::brief;
 use crate::print::{mention, term_to_string};
+use crate::prove::symbolic::{Effort, Halt, TermWriter};
 use crate::rules::{Head, Rule, RuleKind, RuleSet, Signature, Symbol, Term, Theory};
-use crate::symbolic::{Effort, Halt, TermWriter};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -3,8 +3,8 @@
 use super::{Finding, whereabouts};
 use crate::diagnostic::brief;
 use crate::print::term_to_string;
+use crate::prove::symbolic::{Algebra, Effort, Halt, Index, Matcher};
 use crate::rules::{Rule, RuleKind, RuleSet, Term};
-use crate::symbolic::{Algebra, Effort, Halt, Index, Matcher};
 
 /// The unconditional simplifying rules, which apply wherever they match.
 struct Certain<'r> {

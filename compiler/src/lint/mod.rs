@@ -8,8 +8,8 @@ mod names;
 pub use names::near_miss;
 
 use crate::diagnostic::Diagnostic;
+use crate::prove::symbolic::Effort;
 use crate::rules::{Origin, RuleSet, Syntax};
-use crate::symbolic::Effort;
 use strait_vm::Budget;
 
 /// The work that the checks of patterns may do for each node of a left side, and besides.
