@@ -1,7 +1,8 @@
 //! What both targets do with an input: load it, and run whatever loads, within tight limits.
 
 use std::time::Duration;
-use strait::{Engine, Limits, Loader, Outcome, Program, SolveOptions};
+use strait::internal::{EngineInternals, Outcome, ProgramInternals};
+use strait::{Engine, Limits, Loader, Program, SolveOptions};
 
 fn limits() -> Limits {
     Limits::default().memory(64 << 20).steps(300).time(Duration::from_secs(1))

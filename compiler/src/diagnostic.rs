@@ -19,13 +19,13 @@ pub enum Severity {
 pub struct Diagnostic {
     severity: Severity,
     message: String,
-    place: Option<Box<Place>>,
+    location: Option<Box<Location>>,
     label: Option<String>,
     help: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Place {
+struct Location {
     file: String,
     line: u32,
     column: u32,
@@ -36,7 +36,7 @@ struct Place {
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), place: None, label: None, help: None }
+        Self { severity, message: message.into(), location: None, label: None, help: None }
     }
 
     pub fn error(message: impl Into<String>) -> Self {
@@ -50,20 +50,20 @@ impl Diagnostic {
     /// Lines and columns count from 1, columns in characters.
     pub fn at(mut self, file: &str, line: u32, column: u32) -> Self {
         let (file, excerpt) = (file.to_owned(), String::new());
-        self.place = Some(Box::new(Place { file, line, column, excerpt, culprit: 0..0 }));
+        self.location = Some(Box::new(Location { file, line, column, excerpt, culprit: 0..0 }));
         self
     }
 
     /// Quotes the line of `text` on which the bytes `culprit` start, or a window of it.
     pub fn quoting(mut self, text: &str, culprit: Range<usize>) -> Self {
-        let Some(place) = &mut self.place else { return self };
+        let Some(location) = &mut self.location else { return self };
         let (before, after) = text.split_at(culprit.start);
         let mut before = window(before.chars().rev(), WINDOW);
         before = before.chars().rev().collect();
         let after = window(after.chars(), 2 * WINDOW - before.chars().count().min(WINDOW));
         let length = after.floor_char_boundary(culprit.len());
-        place.culprit = before.len()..before.len() + length;
-        place.excerpt = before + &after;
+        location.culprit = before.len()..before.len() + length;
+        location.excerpt = before + &after;
         self
     }
 
@@ -90,19 +90,22 @@ impl Diagnostic {
     }
 
     pub fn file(&self) -> Option<&str> {
-        self.place.as_ref().map(|place| &*place.file)
+        self.location.as_ref().map(|location| &*location.file)
     }
 
     pub fn line(&self) -> Option<u32> {
-        self.place.as_ref().map(|place| place.line)
+        self.location.as_ref().map(|location| location.line)
     }
 
     pub fn column(&self) -> Option<u32> {
-        self.place.as_ref().map(|place| place.column)
+        self.location.as_ref().map(|location| location.column)
     }
 
     pub fn source_line(&self) -> Option<&str> {
-        self.place.as_ref().map(|place| &*place.excerpt).filter(|excerpt| !excerpt.is_empty())
+        self.location
+            .as_ref()
+            .map(|location| &*location.excerpt)
+            .filter(|excerpt| !excerpt.is_empty())
     }
 
     pub fn label(&self) -> Option<&str> {
@@ -120,12 +123,14 @@ impl Diagnostic {
             Severity::Warning => report::Severity::Warning,
         })
         .with_message(printable(&self.message));
-        match self.place.as_deref() {
-            Some(place) if place.excerpt.is_empty() => {
-                report.notes.push(format!("at {}:{}:{}", place.file, place.line, place.column));
+        match self.location.as_deref() {
+            Some(location) if location.excerpt.is_empty() => {
+                report
+                    .notes
+                    .push(format!("at {}:{}:{}", location.file, location.line, location.column));
             }
-            Some(place) => {
-                let label = report::Label::primary((), place.culprit.clone());
+            Some(location) => {
+                let label = report::Label::primary((), location.culprit.clone());
                 report.labels.push(label.with_message(printable(self.label().unwrap_or(""))));
             }
             None => {}
@@ -143,8 +148,8 @@ impl Diagnostic {
 /// One line: `file:line:column: message`.
 impl fmt::Display for Diagnostic {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(place) = &self.place {
-            write!(out, "{}:{}:{}: ", place.file, place.line, place.column)?;
+        if let Some(location) = &self.location {
+            write!(out, "{}:{}:{}: ", location.file, location.line, location.column)?;
         }
         out.write_str(&self.message)
     }

@@ -21,34 +21,35 @@
 //! | evaluate and solve | [`Engine`], [`Answers`], [`SolveOptions`] |
 //! | build and inspect terms without text | [`Term`] |
 //! | call Rust from rules | [`Loader::function`] |
+//! | check, explain, profile, complete or export a program | [`tools`] |
 //! | bound or stop the work | [`Limits`], [`Canceller`] |
 //!
 //! The library prints nothing and has no global state. With `default-features = false` it leaves
 //! out the command's dependencies.
-//!
-//! Items hidden from this documentation serve the `strait` command, and may change in any release.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod answer;
-mod check;
 mod engine;
 mod error;
-mod flatten;
+mod files;
 mod host;
+#[doc(hidden)]
+pub mod internal;
 mod limits;
 mod loader;
+mod options;
 mod profile;
 mod program;
 mod query;
+mod run;
 mod solve;
 mod strategies;
 mod superposition;
 mod term;
-mod transform;
+pub mod tools;
 mod watch;
-mod why;
 
 pub use answer::Answer;
 pub use engine::{Engine, Tier};
@@ -56,17 +57,8 @@ pub use error::{Diagnostic, Error};
 pub use host::HostResult;
 pub use limits::{Canceller, Limits, Stop};
 pub use loader::{Format, Loader};
+pub use options::{SearchOrder, SolveOptions, Strategy};
 pub use profile::Statistics;
-#[doc(hidden)]
-pub use profile::{Profile, ProfileRow};
 pub use program::Program;
-pub use solve::{Answers, SearchOrder, SolveOptions, Strategy};
+pub use solve::Answers;
 pub use term::Term;
-#[doc(hidden)]
-pub use {
-    check::Findings,
-    engine::Outcome,
-    transform::{Completed, PathOrder, Target, Verdict},
-    watch::{Drawing, Watch},
-    why::{Reason, StuckCall},
-};

@@ -138,8 +138,12 @@ impl Loader {
     }
 
     /// A program with more rules and declarations after its own.
-    #[doc(hidden)]
-    pub fn extend(&self, program: &Program, name: &str, text: &str) -> Result<Program, Error> {
+    pub(crate) fn extend(
+        &self,
+        program: &Program,
+        name: &str,
+        text: &str,
+    ) -> Result<Program, Error> {
         self.limited(|budget| {
             let arena = Bump::new();
             let read =

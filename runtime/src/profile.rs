@@ -36,23 +36,38 @@ impl Statistics {
     }
 }
 
-/// Instruction counts, each table with its largest first.
-#[doc(hidden)]
+/// Where an engine's instructions went. Each table has its largest row first.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Profile {
+    /// A row for each kind of instruction. The instruction set may change in any release.
     pub opcodes: Vec<ProfileRow>,
+    /// A row for each function, named as in `append/2`.
     pub functions: Vec<ProfileRow>,
-    /// Instructions that choose between rules belong to none.
+    /// A row for each rule, named by its place and text. Instructions that choose between rules
+    /// belong to none.
     pub rules: Vec<ProfileRow>,
 }
 
-#[doc(hidden)]
+/// One line of a [`Profile`].
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct ProfileRow {
+    /// The opcode, function or rule.
     pub name: String,
+    /// The instructions that were run for it.
     pub instructions: u64,
     /// For a rule: how often it was applied, or tried by narrowing.
     pub applications: Option<u64>,
+}
+
+/// The counts behind a [`Profile`], in a form that can be added to.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tally {
+    opcodes: BTreeMap<String, u64>,
+    functions: BTreeMap<String, u64>,
+    /// The instructions and applications of each rule, by its number.
+    rules: BTreeMap<u32, (u64, u64)>,
 }
 
 fn ranked(rows: impl Iterator<Item = ProfileRow>) -> Vec<ProfileRow> {
@@ -61,9 +76,7 @@ fn ranked(rows: impl Iterator<Item = ProfileRow>) -> Vec<ProfileRow> {
     rows
 }
 
-/// The instructions and applications of each rule.
-fn by_rule(module: &Module, counts: &Counts) -> BTreeMap<u32, (u64, u64)> {
-    let mut rules = BTreeMap::<u32, (u64, u64)>::new();
+fn add_by_rule(rules: &mut BTreeMap<u32, (u64, u64)>, module: &Module, counts: &Counts) {
     let (mut notes, mut owner) = (module.notes.iter().peekable(), None);
     for (offset, _, count) in counts.executed(module) {
         while let Some(note) = notes.next_if(|note| note.offset <= offset) {
@@ -79,21 +92,50 @@ fn by_rule(module: &Module, counts: &Counts) -> BTreeMap<u32, (u64, u64)> {
             *rule = (rule.0 + count, rule.1 + counts.spanned.get(&offset).unwrap_or(&0));
         }
     }
-    rules
 }
 
 impl Engine {
-    /// Where the instructions went since [`set_counting`](Self::set_counting). The code of each
-    /// goal replaces the last one's, whose own few instructions then count only in the totals.
-    #[doc(hidden)]
+    /// Where the instructions went while [`set_counting`](Self::set_counting) was on. The code of
+    /// each goal replaces the last one's, whose own few instructions then count only in the totals.
+    ///
+    /// ```
+    /// use strait::{Engine, Program};
+    ///
+    /// let program = Program::compile("len([]) -> 0. len([_|T]) -> 1 + len(T).")?;
+    /// let mut engine = Engine::new(&program);
+    /// engine.set_counting(true);
+    /// engine.eval("len([a, b, c])")?;
+    /// let profile = engine.profile();
+    /// assert_eq!(profile.functions[0].name, "len/1");
+    /// assert_eq!(profile.rules[0].applications, Some(3));
+    /// # Ok::<(), strait::Error>(())
+    /// ```
     pub fn profile(&self) -> Profile {
-        let Some((module, counts)) =
-            self.machine.as_ref().and_then(|machine| Some((machine.module(), machine.counts()?)))
-        else {
-            return Profile::default();
+        let (arena, tally) = (Bump::new(), self.tally());
+        let rules = self.program.rules(&arena);
+        let plain = |(name, instructions)| ProfileRow { name, instructions, applications: None };
+        let rule = |(rule, (instructions, applied))| ProfileRow {
+            name: describe_rule(&rules, rule),
+            instructions,
+            applications: Some(applied),
         };
-        let (mut opcodes, mut functions) =
-            (BTreeMap::<String, u64>::new(), BTreeMap::<String, u64>::new());
+        Profile {
+            opcodes: ranked(tally.opcodes.into_iter().map(plain)),
+            functions: ranked(tally.functions.into_iter().map(plain)),
+            rules: ranked(tally.rules.into_iter().map(rule)),
+        }
+    }
+
+    /// What the earlier machines and the present one have counted.
+    pub(crate) fn tally(&self) -> Tally {
+        let mut tally = self.earlier_profile.clone();
+        // A machine also counts for a limit on steps, which asks for no profile.
+        let machine = self.machine.as_ref().filter(|_| self.is_counting);
+        let Some((module, counts)) =
+            machine.and_then(|machine| Some((machine.module(), machine.counts()?)))
+        else {
+            return tally;
+        };
         for (offset, opcode, count) in counts.executed(module) {
             let procedure = || {
                 ProcedureId(
@@ -105,21 +147,10 @@ impl Engine {
                 Some(index) => indicator(&self.signature, module.functions[index].symbol),
                 None => procedure_name(&self.signature, module, procedure()),
             };
-            *opcodes.entry(opcode.name().into()).or_default() += count;
-            *functions.entry(name).or_default() += count;
+            *tally.opcodes.entry(opcode.name().into()).or_default() += count;
+            *tally.functions.entry(name).or_default() += count;
         }
-        let arena = Bump::new();
-        let rules = self.program.rules(&arena);
-        let plain = |(name, instructions)| ProfileRow { name, instructions, applications: None };
-        let rule = |(rule, (instructions, applied))| ProfileRow {
-            name: describe_rule(&rules, rule),
-            instructions,
-            applications: Some(applied),
-        };
-        Profile {
-            opcodes: ranked(opcodes.into_iter().map(plain)),
-            functions: ranked(functions.into_iter().map(plain)),
-            rules: ranked(by_rule(module, counts).into_iter().map(rule)),
-        }
+        add_by_rule(&mut tally.rules, module, counts);
+        tally
     }
 }

@@ -1,15 +1,14 @@
 //! A compiled program.
 
+use crate::files::replace_file;
 use crate::host::Host;
 use crate::query::Query;
 use crate::{Canceller, Diagnostic, Error, Limits, Loader};
 use bumpalo::Bump;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use strait_compiler::diagnostic as inner;
 use strait_compiler::generate::{self, CompileError};
-use strait_compiler::listing;
 use strait_compiler::rules::{self, Origin, RuleSet, Signature, Symbol};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, Verified};
@@ -33,7 +32,7 @@ pub(crate) struct Contents {
     /// The rules, encoded. Tools decode them into an arena of their own.
     rules: Vec<u8>,
     /// Enough code to evaluate; the rest is compiled when first needed.
-    module: Arc<Verified>,
+    pub module: Arc<Verified>,
     full_module: OnceLock<Arc<Verified>>,
     pub queries: Vec<Query>,
     pub warnings: Vec<Diagnostic>,
@@ -131,23 +130,6 @@ impl Program {
         &self.0.warnings
     }
 
-    /// The number of the file's own queries, for [`Engine::run_query`](crate::Engine::run_query).
-    #[doc(hidden)]
-    pub fn query_count(&self) -> usize {
-        self.0.queries.len()
-    }
-
-    /// The name of each symbol.
-    #[doc(hidden)]
-    pub fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.signature.symbols().map(|symbol| self.0.signature.name(symbol))
-    }
-
-    #[doc(hidden)]
-    pub fn is_prolog(&self) -> bool {
-        self.0.module.is_prolog
-    }
-
     pub(crate) fn rules<'a>(&self, arena: &'a Bump) -> RuleSet<'a> {
         rules::decode(arena, &self.0.rules)
             .expect("these bytes have been encoded or decoded before")
@@ -182,13 +164,13 @@ impl Program {
         Ok(BytecodeFile::write(&self.0.rules, &module))
     }
 
-    /// Writes a bytecode file. If that fails, a file that was there before stays whole.
+    /// Writes a bytecode file. If that fails, a file that was there before stays whole. A
+    /// symbolic link is followed, also if its target does not exist yet.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        self.save_within(path.as_ref(), &Limits::default(), &Canceller::default())
+        self.write_file(path.as_ref(), &Limits::default(), &Canceller::default())
     }
 
-    #[doc(hidden)]
-    pub fn save_within(
+    pub(crate) fn write_file(
         &self,
         path: &Path,
         limits: &Limits,
@@ -202,44 +184,4 @@ impl Program {
             source,
         })
     }
-
-    /// Writes the bytecode as text, under the rules that it came from.
-    #[doc(hidden)]
-    pub fn disassemble(
-        &self,
-        out: &mut dyn Write,
-        limits: &Limits,
-        canceller: &Canceller,
-    ) -> Result<(), Error> {
-        let (arena, budget) = (Bump::new(), canceller.0.with_max_memory(limits.memory_bytes()));
-        let module = self.module(true, &budget)?;
-        for line in listing::lines(&self.rules(&arena), &module) {
-            budget.check().map_err(Error::stopped)?;
-            writeln!(out, "{line}")?;
-        }
-        Ok(())
-    }
-}
-
-/// Writes a new file beside the old one, and then puts it in its place in one step.
-fn replace_file(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
-    // A link is followed, and a device or a pipe is written to rather than replaced.
-    let path = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let existing = std::fs::metadata(&path).ok();
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return std::fs::write(path, bytes);
-    }
-    let folder =
-        path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let create = |path: &Path| std::fs::File::create_new(path);
-    let mut file = tempfile::Builder::new()
-        .prefix(".strait-")
-        .make_in(folder, create)
-        .map_err(|error| std::io::Error::from(error.kind()))?;
-    file.as_file_mut().write_all(bytes)?;
-    if let Some(existing) = existing {
-        file.as_file().set_permissions(existing.permissions())?;
-    }
-    file.as_file().sync_all()?;
-    file.persist(path).map(drop).map_err(|error| error.error)
 }

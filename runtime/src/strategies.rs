@@ -21,7 +21,6 @@ const FOREIGN: [Feature; 5] = [
 
 impl Strategy {
     /// Its name on the command line.
-    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",

@@ -5,7 +5,7 @@
 
 use crate::program::from_rules;
 use crate::query::Query;
-use crate::solve::Run;
+use crate::run::Run;
 use crate::{Answer, Engine, Error, Limits, Program, SolveOptions, Stop, Strategy};
 use bumpalo::Bump;
 use std::collections::HashSet;
@@ -105,7 +105,7 @@ impl Rounds {
         let steps = if is_last { self.steps_left } else { Some(share) };
         let limits = Limits::default().memory(outer.limits.memory_bytes());
         let limits = steps.map_or(limits, |steps| limits.steps(steps));
-        let mut engine = outer.deputy(&Program::new(extension), limits);
+        let mut engine = outer.for_program(&Program::new(extension), limits);
         let run = Run::start(&mut engine, &self.query, &self.options)?;
         Ok(Round { steps_at_start: steps_taken(&engine), engine, run, progress, is_last })
     }
@@ -114,7 +114,7 @@ impl Rounds {
         loop {
             let mut round = self.round.take().map_or_else(|| self.start_round(outer), Ok)?;
             let found = round.run.next(&mut round.engine);
-            outer.hear_from(&mut round.engine);
+            outer.absorb_counts_and_warnings(&mut round.engine);
             match (found, round.progress) {
                 (Ok(Some(answer)), _) => {
                     self.round = Some(round);

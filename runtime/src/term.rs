@@ -199,8 +199,7 @@ impl Term {
 
     /// The subterms, inner ones first and shared ones once. `entered` says how many of a term's
     /// arguments to look into.
-    #[doc(hidden)]
-    pub fn subterms(&self, entered: impl Fn(&Term) -> usize) -> impl Iterator<Item = Term> {
+    pub(crate) fn subterms(&self, entered: impl Fn(&Term) -> usize) -> impl Iterator<Item = Term> {
         let mut seen = rustc_hash::FxHashSet::default();
         let mut pending = vec![(self.part(), false)];
         std::iter::from_fn(move || {

@@ -1,5 +1,6 @@
 //! The ways to run a program, which must all give the same results.
 
+use strait::internal::EngineInternals;
 use strait::{Engine, Loader, Program, Tier};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use fastrand::Rng;
 use std::time::Duration;
-use strait::{Engine, Error, Limits, Loader, Outcome, Program, SolveOptions};
+use strait::internal::{EngineInternals, Outcome};
+use strait::{Engine, Error, Limits, Loader, Program, SolveOptions};
 use strait_tests::command::root;
 use strait_tests::random::Generator;
 use strait_tests::seeds;

@@ -2,9 +2,11 @@
 #![cfg(unix)]
 
 use std::io::{BufRead, BufReader, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 use strait_tests::sandbox::Sandbox;
 
+const SIGINT: i32 = 2;
 const PROGRAM: &str = "\
 app([], Ys) -> Ys.
 app([X|Xs], Ys) -> [X|app(Xs, Ys)].
@@ -76,6 +78,32 @@ fn a_failed_compile_leaves_the_old_output_whole() {
 }
 
 #[test]
+fn written_files_follow_symbolic_links() {
+    let sandbox = sandbox();
+    let writers = [
+        ("eqb", "strait compile p.eq -o"),
+        ("dot", "strait solve p.eq 'app(X, []) = [1]' >/dev/null --tree"),
+    ];
+    for (end, write) in writers {
+        let links = format!(
+            "mkdir -p sub/deep && ln -sfn sub/deep short && ln -s short/second.{end} first.{end} \
+             && ln -s ../third.{end} sub/deep/second.{end} && ln -s $PWD/made.{end} sub/third.{end} \
+             && ln -s loop.{end} loop.{end} && ln -s absent/file.{end} nowhere.{end}"
+        );
+        sandbox.prints(&links, 0, "");
+        sandbox.prints(&format!("{write} plain.{end}"), 0, "");
+        // The chain dangles at first, and then ends at a file.
+        for _ in 0..2 {
+            sandbox.prints(&format!("{write} first.{end} && cmp made.{end} plain.{end}"), 0, "");
+            sandbox.write(&format!("made.{end}"), "old");
+        }
+        sandbox.refuses(&format!("{write} loop.{end}"), &["cannot write loop.", "symbolic links"]);
+        sandbox.refuses(&format!("{write} nowhere.{end}"), &["cannot write nowhere."]);
+        sandbox.prints(&format!("find . -type l -name '*.{end}' | wc -l | tr -d ' '"), 0, "5\n");
+    }
+}
+
+#[test]
 fn each_limit_stops_a_runaway_and_keeps_its_answers() {
     let sandbox = sandbox();
     for (term, choice, option, status) in [
@@ -101,11 +129,11 @@ fn start(sandbox: &Sandbox, line: &str) -> Child {
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap()
 }
 
-/// Sends Ctrl-C's signal, and gives the exit status. The child's pipes stay open.
+/// Sends Ctrl-C's signal, and gives the signal that ended the child. Its pipes stay open.
 fn interrupt(sandbox: &Sandbox, mut child: Child) -> Option<i32> {
     let _input = child.stdin.take();
     sandbox.prints(&format!("kill -INT {}", child.id()), 0, "");
-    child.wait().unwrap().code()
+    child.wait().unwrap().signal()
 }
 
 #[test]
@@ -114,7 +142,7 @@ fn ctrl_c_ends_a_search() {
     let mut child = start(&sandbox, "strait solve p.eq 'X == spin'");
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert_eq!(lines.next().unwrap(), "X = first");
-    assert_eq!(interrupt(&sandbox, child), Some(130));
+    assert_eq!(interrupt(&sandbox, child), Some(SIGINT));
     assert_eq!(lines.collect::<Vec<_>>(), ["interrupted: 1 answer so far; there may be more"]);
 }
 
@@ -124,13 +152,13 @@ fn ctrl_c_and_the_time_limit_end_a_blocked_run() {
     // More than a pipe holds, so the reader has started once the write returns.
     let mut reading = start(&sandbox, "strait eval - a");
     reading.stdin.as_mut().unwrap().write_all(&vec![b' '; 1 << 21]).unwrap();
-    assert_eq!(interrupt(&sandbox, reading), Some(130));
+    assert_eq!(interrupt(&sandbox, reading), Some(SIGINT));
 
     for line in ["strait eval p.eq 'upto(100000)'", "strait repl"] {
         let mut blocked = start(&sandbox, line);
         blocked.stdin.as_mut().unwrap().write_all(b"1 + 1\n").unwrap();
         BufReader::new(blocked.stdout.as_mut().unwrap()).fill_buf().unwrap();
-        assert_eq!(interrupt(&sandbox, blocked), Some(130), "{line}");
+        assert_eq!(interrupt(&sandbox, blocked), Some(SIGINT), "{line}");
     }
     sandbox.prints("mkfifo silent; strait eval silent a --timeout 0.1", 3, "");
 }

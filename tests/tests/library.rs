@@ -1,5 +1,6 @@
 //! The library as an embedding program sees it.
 
+use strait::tools::{CompleteOptions, Verdict};
 use strait::{Answer, Engine, Error, Format, Limits, Loader, Program, SolveOptions, Stop, Term};
 use strait_tests::setups::Setup;
 
@@ -285,4 +286,42 @@ fn an_engine_works_after_each_stop_and_each_dropped_search() {
         errors.iter().map(|error| (error.line(), error.column())).collect::<Vec<_>>(),
         [(Some(2), Some(3)), (Some(3), Some(3))]
     );
+}
+
+#[test]
+fn the_tools_heed_the_engine_and_leave_it_usable() {
+    let mut engine = Engine::new(&Program::compile("f(g(f(X))) -> g(f(X)).").unwrap());
+    let (canceller, options) = (engine.canceller(), CompleteOptions::default());
+    engine.set_limits(Limits::default().steps(20));
+    assert_eq!(engine.complete(&options).unwrap().stop, Some(Stop::Steps));
+    canceller.cancel();
+    assert_eq!(engine.complete(&options).unwrap().stop, Some(Stop::Interrupted));
+    let report = engine.check().unwrap();
+    assert_eq!(report.stop, None);
+    assert!(report.termination.unwrap().is_proved && !report.overlaps.unwrap().is_proved);
+    canceller.cancel();
+    assert_eq!(engine.check().unwrap().stop, Some(Stop::Interrupted));
+    let stuck = engine.eval("f(a)").unwrap();
+    canceller.cancel();
+    assert!(matches!(engine.why(&stuck), Err(Error::Stopped(Stop::Interrupted))));
+    canceller.cancel();
+    assert!(matches!(engine.infeasible(Some("a ->* b")), Err(Error::Stopped(Stop::Interrupted))));
+    assert_eq!(engine.infeasible(Some("a ->* b")).unwrap().verdict, Verdict::Infeasible);
+}
+
+#[test]
+fn a_profile_covers_all_the_counted_work() {
+    let mut engine = engine();
+    let applications = |engine: &mut Engine| {
+        engine.eval("depth(node(node(leaf, a), b))").unwrap();
+        engine.profile().rules.iter().filter_map(|row| row.applications).sum::<u64>()
+    };
+    engine.set_limits(Limits::default().steps(100));
+    assert_eq!(applications(&mut engine), 0);
+    engine.set_counting(true);
+    assert_eq!(applications(&mut engine), 3);
+    engine.set_limits(Limits::default());
+    assert_eq!(applications(&mut engine), 6);
+    engine.set_counting(false);
+    assert_eq!(applications(&mut engine), 6);
 }

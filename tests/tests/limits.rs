@@ -1,5 +1,6 @@
 //! Limits on memory and time hold in every phase, and large inputs give right results.
 
+use strait::internal::EngineInternals;
 use strait::{Engine, Error, Limits, Loader, Program, Stop, Term};
 use strait_tests::sandbox::Sandbox;
 use strait_tests::setups::Setup;

@@ -2,6 +2,7 @@
 #![cfg(all(feature = "native", unix, target_arch = "x86_64"))]
 
 use std::time::Duration;
+use strait::internal::EngineInternals;
 use strait::{Engine, Error, Limits, Program, Stop, Tier};
 
 const PROGRAM: &str = "

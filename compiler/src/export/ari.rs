@@ -23,7 +23,8 @@ fn quoted(name: &str) -> String {
     if is_plain && !KEYWORDS.contains(&name) { name.to_owned() } else { format!("|{name}|") }
 }
 
-/// Bars cannot be quoted, and a leading colon marks an attribute.
+/// Changes what no ARI name can hold: a bar, which ends a quotation, and a leading colon, which
+/// marks an attribute.
 fn quotable(name: &str) -> String {
     let name = name.replace(|c: char| c == '|' || c.is_control(), "_");
     if name.starts_with(':') { format!("_{name}") } else { name }

@@ -55,7 +55,7 @@ impl TermView for Skeleton<'_> {
     }
 }
 
-enum Step {
+enum FlattenTask {
     /// Adds the goals of a subterm.
     Visit(usize),
     /// Adds the goal of a call whose arguments have theirs.
@@ -147,45 +147,54 @@ impl<'c> Clause<'c> {
                 results[position] = Some(self.add_variable(text));
             }
         }
-        let mut steps = vec![Step::Visit(0)];
-        while let Some(step) = steps.pop() {
+        let mut tasks = vec![FlattenTask::Visit(0)];
+        while let Some(task) = tasks.pop() {
             let value = |position| self.skeleton(term, &results, position);
-            match step {
-                Step::Visit(position) => self.plan(term, position, &mut steps),
-                Step::Call(position) => {
+            match task {
+                FlattenTask::Visit(position) => self.plan(term, position, &mut tasks),
+                FlattenTask::Call(position) => {
                     self.add_goal(&self.atom(term, &results, position, &value(position)))
                 }
-                Step::Branch("(", test, truth) => {
+                FlattenTask::Branch("(", test, truth) => {
                     self.add_goal(&format!("( {} = {truth}", value(test)))
                 }
-                Step::Branch(or, test, truth) => {
+                FlattenTask::Branch(or, test, truth) => {
                     self.body += &format!(" {or} {} = {truth}", value(test))
                 }
-                Step::Yield(whole, branch) => {
+                FlattenTask::Yield(whole, branch) => {
                     self.add_goal(&format!("{} = {}", value(whole), value(branch)))
                 }
-                Step::Close => self.body += " )",
+                FlattenTask::Close => self.body += " )",
             }
         }
         self.skeleton(term, &results, 0)
     }
 
-    fn plan(&self, root: Term, position: usize, steps: &mut Vec<Step>) {
+    fn plan(&self, root: Term, position: usize, tasks: &mut Vec<FlattenTask>) {
         let subterm = root.subterm(position);
         let arguments: Vec<_> = argument_positions(root, position).collect();
         match (subterm.symbol(), &arguments[..]) {
             (Some(Symbol::IF), &[test, yes, no]) if self.program.is_built_in(Symbol::IF) => {
-                let first =
-                    [Step::Branch("(", test, "true"), Step::Yield(position, yes), Step::Visit(yes)];
-                let second =
-                    [Step::Branch(";", test, "false"), Step::Yield(position, no), Step::Visit(no)];
-                let all =
-                    [Step::Visit(test)].into_iter().chain(first).chain(second).chain([Step::Close]);
-                steps.extend(all.rev());
+                let first = [
+                    FlattenTask::Branch("(", test, "true"),
+                    FlattenTask::Yield(position, yes),
+                    FlattenTask::Visit(yes),
+                ];
+                let second = [
+                    FlattenTask::Branch(";", test, "false"),
+                    FlattenTask::Yield(position, no),
+                    FlattenTask::Visit(no),
+                ];
+                let all = [FlattenTask::Visit(test)]
+                    .into_iter()
+                    .chain(first)
+                    .chain(second)
+                    .chain([FlattenTask::Close]);
+                tasks.extend(all.rev());
             }
             _ => {
-                steps.extend(self.program.is_call(subterm).then_some(Step::Call(position)));
-                steps.extend(arguments.into_iter().rev().map(Step::Visit));
+                tasks.extend(self.program.is_call(subterm).then_some(FlattenTask::Call(position)));
+                tasks.extend(arguments.into_iter().rev().map(FlattenTask::Visit));
             }
         }
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 /// Hands out each name once. A name that is taken gets a number.
 #[derive(Clone, Default)]
 pub struct Names {
-    /// With the last number tried for it.
+    /// Each name that is taken, with the last number that was added to it to make another.
     taken: FxHashMap<(String, usize), usize>,
 }
 

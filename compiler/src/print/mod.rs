@@ -45,8 +45,8 @@ pub fn write_term(
     variable_name: &dyn Fn(u32) -> String,
     budget: &Budget,
 ) -> Result<(), PrintError> {
-    let place = writer::Place::alone(Operator::MAX_PRIORITY);
-    writer::write(out, signature, term, place, variable_name, budget)
+    let around = writer::Surroundings::alone(Operator::MAX_PRIORITY);
+    writer::write(out, signature, term, around, variable_name, budget)
 }
 
 /// Like [`write_term`], with brackets if the term's priority is above `priority`. The right side
@@ -59,5 +59,12 @@ pub fn write_operand(
     variable_name: &dyn Fn(u32) -> String,
     budget: &Budget,
 ) -> Result<(), PrintError> {
-    writer::write(out, signature, term, writer::Place::operand(priority), variable_name, budget)
+    writer::write(
+        out,
+        signature,
+        term,
+        writer::Surroundings::operand(priority),
+        variable_name,
+        budget,
+    )
 }

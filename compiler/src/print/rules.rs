@@ -1,6 +1,6 @@
 //! The compiler's own terms, conditions, rules and queries as text.
 
-use super::writer::{self, Place};
+use super::writer::{self, Surroundings};
 use super::{Shape, TermView};
 use crate::read::is_symbol_character;
 use crate::rules::{Condition, Head, Operator, Query, Question, Relation, Rule, RuleKind};
@@ -8,7 +8,7 @@ use crate::rules::{Signature, Symbol, Syntax, Term};
 use strait_vm::Budget;
 
 /// Either side of an arrow.
-const SIDE: Place = Place::operand(Operator::ARGUMENT_PRIORITY);
+const SIDE: Surroundings = Surroundings::operand(Operator::ARGUMENT_PRIORITY);
 
 #[derive(Clone, Copy)]
 struct Flat<'a> {
@@ -38,7 +38,7 @@ struct Scope<'s> {
 }
 
 impl Scope<'_> {
-    fn term(&self, term: Term, place: Place) -> String {
+    fn term(&self, term: Term, around: Surroundings) -> String {
         let name = |number: u32| match self.variables.get(number as usize) {
             Some(name) => (*name).to_owned(),
             None => format!("_G{number}"),
@@ -48,7 +48,7 @@ impl Scope<'_> {
             &mut text,
             signature,
             Flat { term, signature },
-            place,
+            around,
             &name,
             &Budget::default(),
         )
@@ -57,7 +57,7 @@ impl Scope<'_> {
     }
 
     fn whole(&self, term: Term) -> String {
-        self.term(term, Place::alone(Operator::MAX_PRIORITY))
+        self.term(term, Surroundings::alone(Operator::MAX_PRIORITY))
     }
 
     fn condition(&self, &Condition { relation, left, right }: &Condition) -> String {
@@ -67,7 +67,7 @@ impl Scope<'_> {
             symbol == Symbol::COMMA || Relation::WRITTEN.iter().any(|&(_, sign)| sign == symbol)
         };
         let sign = match (syntax, relation) {
-            (Syntax::Prolog, _) if is_bare => return self.term(left, Place::operand(1199)),
+            (Syntax::Prolog, _) if is_bare => return self.term(left, Surroundings::operand(1199)),
             (Syntax::Eq, _) if is_bare && !left.symbol().is_some_and(reads_as_more) => {
                 return self.term(left, SIDE);
             }
@@ -81,8 +81,8 @@ impl Scope<'_> {
         let (operators, argument) = (&self.signature.operators, Operator::ARGUMENT_PRIORITY);
         match operators.infix.get(sign).filter(|operator| operator.priority <= argument) {
             Some(&operator) => {
-                let right = self.term(right, Place::operand(operator.right_priority()));
-                format!("{} {sign} {right}", self.term(left, Place::left_of(operator)))
+                let right = self.term(right, Surroundings::operand(operator.right_priority()));
+                format!("{} {sign} {right}", self.term(left, Surroundings::left_of(operator)))
             }
             None if syntax == Syntax::Eq => {
                 format!("{sign}({}, {})", self.term(left, SIDE), self.term(right, SIDE))
@@ -147,9 +147,10 @@ pub fn rule_to_string(signature: &Signature, rule: &Rule) -> String {
         (_, None | Some("~>")) if rule.right == Term::TRUE && !heads_arrow => {
             with_full_stop(left + &conditions(" :- "))
         }
-        (_, None) => {
-            with_full_stop(format!("{left} :- {}", scope.term(rule.right, Place::operand(1199))))
-        }
+        (_, None) => with_full_stop(format!(
+            "{left} :- {}",
+            scope.term(rule.right, Surroundings::operand(1199))
+        )),
         (_, Some(arrow)) => {
             with_full_stop(format!("{left} {arrow} {}{}", right(), conditions(" :- ")))
         }

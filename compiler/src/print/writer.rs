@@ -15,9 +15,9 @@ const CACHED_STYLES: usize = 64;
 /// Large integers are divided into groups of this many digits, with the budget polled between.
 const DIGITS_PER_GROUP: usize = 4096;
 
-/// What may stand in a place without brackets.
+/// What stands around a term, which decides whether it needs brackets.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct Surroundings {
     priority: u16,
     /// An operator's name needs brackets to be an operand.
     is_operand: bool,
@@ -25,7 +25,7 @@ pub struct Place {
     before: u16,
 }
 
-impl Place {
+impl Surroundings {
     const ARGUMENT: Self = Self::alone(Operator::ARGUMENT_PRIORITY);
 
     pub const fn alone(priority: u16) -> Self {
@@ -86,7 +86,7 @@ impl<'s> Style<'s> {
 
 enum Task<'s, T> {
     /// A separator and then a term.
-    Next(&'static str, T, Place),
+    Next(&'static str, T, Surroundings),
     /// An operator's name after its left operand.
     Name(&'s str),
     /// What follows an element of a list.
@@ -111,7 +111,7 @@ pub fn write<T: TermView>(
     out: &mut dyn Write,
     signature: &Signature,
     term: T,
-    place: Place,
+    around: Surroundings,
     variable_name: &dyn Fn(u32) -> String,
     budget: &Budget,
 ) -> Result<(), PrintError> {
@@ -127,7 +127,7 @@ pub fn write<T: TermView>(
         styles,
         after_prefix: false,
     };
-    writer.term(term, place)?;
+    writer.term(term, around)?;
     while let Some(task) = writer.tasks.pop() {
         writer.perform(task)?;
     }
@@ -188,9 +188,9 @@ impl<'s, T: TermView> Writer<'s, T> {
 
     fn perform(&mut self, task: Task<'s, T>) -> Result<(), PrintError> {
         match task {
-            Task::Next(separator, term, place) => {
+            Task::Next(separator, term, around) => {
                 self.text(separator);
-                return self.term(term, place);
+                return self.term(term, around);
             }
             Task::Name(name) => {
                 self.text(if name == "," { "" } else { " " });
@@ -202,9 +202,9 @@ impl<'s, T: TermView> Writer<'s, T> {
                     let [element, rest] = parts(tail);
                     self.tasks.push(Task::Tail(rest));
                     self.text(", ");
-                    return self.term(element, Place::ARGUMENT);
+                    return self.term(element, Surroundings::ARGUMENT);
                 }
-                _ => self.tasks.push(Task::Next("|", tail, Place::ARGUMENT)),
+                _ => self.tasks.push(Task::Next("|", tail, Surroundings::ARGUMENT)),
             },
             Task::Close(bracket, count) => {
                 let now = count.min(BUFFER_BYTES);
@@ -216,7 +216,7 @@ impl<'s, T: TermView> Writer<'s, T> {
     }
 
     /// Writes a term as far as its first leaf, and leaves the rest as tasks.
-    fn term(&mut self, mut term: T, mut place: Place) -> Result<(), PrintError> {
+    fn term(&mut self, mut term: T, mut around: Surroundings) -> Result<(), PrintError> {
         loop {
             self.flush_if_full()?;
             let style = match term.shape() {
@@ -232,12 +232,12 @@ impl<'s, T: TermView> Writer<'s, T> {
                 Shape::Integer(value) => return Ok(self.number(value)?),
                 Shape::Big(value) => return self.big(value),
             };
-            if needs_brackets(style.form, place) {
+            if needs_brackets(style.form, around) {
                 self.text("(");
                 self.close_later(b')');
             }
             match self.open(term, style)? {
-                Some(first) => (term, place) = first,
+                Some(first) => (term, around) = first,
                 None => return Ok(()),
             }
         }
@@ -245,7 +245,7 @@ impl<'s, T: TermView> Writer<'s, T> {
 
     /// Writes what precedes a term's first argument, and gives that argument.
     #[inline]
-    fn open(&mut self, term: T, style: Style<'s>) -> Result<Option<(T, Place)>, PrintError> {
+    fn open(&mut self, term: T, style: Style<'s>) -> Result<Option<(T, Surroundings)>, PrintError> {
         let name = || self.signature.name(style.symbol);
         Ok(match style.form {
             Form::Constant { .. } => {
@@ -264,64 +264,73 @@ impl<'s, T: TermView> Writer<'s, T> {
                 self.text("[");
                 self.close_later(b']');
                 self.tasks.push(Task::Tail(rest));
-                Some((element, Place::ARGUMENT))
+                Some((element, Surroundings::ARGUMENT))
             }
             Form::Curly => {
                 self.text("{");
                 self.close_later(b'}');
-                Some((parts::<T, 1>(term)[0], Place::alone(Operator::MAX_PRIORITY)))
+                Some((parts::<T, 1>(term)[0], Surroundings::alone(Operator::MAX_PRIORITY)))
             }
             Form::If => {
                 let [test, yes, no] = parts(term);
-                let inner = Place::operand(Operator::ARGUMENT_PRIORITY);
+                let inner = Surroundings::operand(Operator::ARGUMENT_PRIORITY);
                 self.text("if ");
-                self.tasks.push(Task::Next(" else ", no, Place::operand(Operator::IF_PRIORITY)));
+                self.tasks.push(Task::Next(
+                    " else ",
+                    no,
+                    Surroundings::operand(Operator::IF_PRIORITY),
+                ));
                 self.tasks.push(Task::Next(" then ", yes, inner));
                 Some((test, inner))
             }
             Form::Prefix(operator) => self.prefix(term, style, operator),
             Form::Infix(operator) => {
                 let ([left, right], name) = (parts(term), name());
-                self.tasks.push(Task::Next(" ", right, Place::operand(operator.right_priority())));
+                self.tasks.push(Task::Next(
+                    " ",
+                    right,
+                    Surroundings::operand(operator.right_priority()),
+                ));
                 self.tasks.push(Task::Name(name));
                 // Going down a left operand writes nothing, so no flush would poll the budget.
                 self.budget.check_memory(size_of_val(&self.tasks[..]))?;
-                Some((left, Place::left_of(operator)))
+                Some((left, Surroundings::left_of(operator)))
             }
             Form::Postfix(operator) => {
                 self.tasks.push(Task::Name(name()));
                 self.budget.check_memory(size_of_val(&self.tasks[..]))?;
-                Some((parts::<T, 1>(term)[0], Place::left_of(operator)))
+                Some((parts::<T, 1>(term)[0], Surroundings::left_of(operator)))
             }
         })
     }
 
     #[inline]
-    fn call(&mut self, term: T, style: Style) -> Option<(T, Place)> {
+    fn call(&mut self, term: T, style: Style) -> Option<(T, Surroundings)> {
         self.name(style);
         self.buffer.push(b'(');
         self.arguments(term, ", ")
     }
 
     #[inline]
-    fn arguments(&mut self, term: T, separator: &'static str) -> Option<(T, Place)> {
+    fn arguments(&mut self, term: T, separator: &'static str) -> Option<(T, Surroundings)> {
         self.close_later(b')');
         let (mut arguments, start) = (term.arguments(), self.tasks.len());
         let first = arguments.next()?;
-        self.tasks
-            .extend(arguments.map(|argument| Task::Next(separator, argument, Place::ARGUMENT)));
+        self.tasks.extend(
+            arguments.map(|argument| Task::Next(separator, argument, Surroundings::ARGUMENT)),
+        );
         self.tasks[start..].reverse();
-        Some((first, Place::ARGUMENT))
+        Some((first, Surroundings::ARGUMENT))
     }
 
-    fn prefix(&mut self, term: T, style: Style, operator: Operator) -> Option<(T, Place)> {
-        let ([operand], place) = (parts(term), Place::operand(operator.right_priority()));
+    fn prefix(&mut self, term: T, style: Style, operator: Operator) -> Option<(T, Surroundings)> {
+        let ([operand], around) = (parts(term), Surroundings::operand(operator.right_priority()));
         let is_symbolic = style.plain.is_some_and(|name| name.starts_with(is_symbol_character));
         // `-(1)` is not the literal `-1`, and `-(a + b)` has no more brackets than `- (a + b)`.
         let as_call = match operand.shape() {
             Shape::Symbol(inner) => {
                 let form = self.style(inner).form;
-                needs_brackets(form, place) && !needs_brackets(form, Place::ARGUMENT)
+                needs_brackets(form, around) && !needs_brackets(form, Surroundings::ARGUMENT)
             }
             Shape::Integer(_) | Shape::Big(_) => style.symbol == Symbol::NEGATE,
             Shape::Variable(_) => false,
@@ -332,7 +341,7 @@ impl<'s, T: TermView> Writer<'s, T> {
         self.name(style);
         self.text(if is_symbolic { "" } else { " " });
         self.after_prefix = is_symbolic;
-        Some((operand, place))
+        Some((operand, around))
     }
 
     fn number(&mut self, value: impl std::fmt::Display) -> io::Result<()> {
@@ -379,9 +388,9 @@ impl<'s, T: TermView> Writer<'s, T> {
 }
 
 #[inline]
-fn needs_brackets(form: Form, place: Place) -> bool {
+fn needs_brackets(form: Form, around: Surroundings) -> bool {
     let (priority, open_to) = match form {
-        Form::Constant { is_operator } => return is_operator && place.is_operand,
+        Form::Constant { is_operator } => return is_operator && around.is_operand,
         Form::Call | Form::SExpression | Form::List | Form::Curly => return false,
         Form::If => (Operator::IF_PRIORITY, Operator::IF_PRIORITY),
         Form::Prefix(operator) | Form::Infix(operator) => {
@@ -389,7 +398,7 @@ fn needs_brackets(form: Form, place: Place) -> bool {
         }
         Form::Postfix(operator) => (operator.priority, 0),
     };
-    priority > place.priority || open_to >= place.before
+    priority > around.priority || open_to >= around.before
 }
 
 fn parts<T: TermView, const N: usize>(term: T) -> [T; N] {

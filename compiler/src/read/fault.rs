@@ -1,6 +1,6 @@
 //! What goes wrong while reading, before it is given a file and a line.
 
-use super::ReadError;
+use super::{ReadError, advice};
 use crate::diagnostic::{Diagnostic, brief};
 use strait_vm::Stop;
 
@@ -50,7 +50,7 @@ impl Fault {
         };
         let fault = Self::at(span, format!("expected {wanted}, found {shown}"))
             .amend(|mistake| mistake.with_label(format!("expected {wanted}")));
-        match found.chars().next().and_then(super::text::advice) {
+        match found.chars().next().and_then(advice::for_character) {
             Some(advice) => fault.help(advice),
             None => fault,
         }

@@ -23,7 +23,8 @@ const SIGNS: &[(&str, Relation)] = &[
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Wanted {
     Term,
-    Goal,
+    /// For a program whose own symbols are this many of the signature's first.
+    Goal(usize),
 }
 
 /// A [`Question::Eval`]. In `.eq` and Prolog syntax, new symbols are added to `signature`.
@@ -43,7 +44,19 @@ pub fn read_goal<'a>(
     text: &str,
     budget: &Budget,
 ) -> std::result::Result<Query<'a>, ReadError> {
-    read(arena, signature, text, budget, Wanted::Goal)
+    read_later_goal(arena, signature, signature.symbol_count(), text, budget)
+}
+
+/// Like [`read_goal`], where only the first `own` symbols are the program's, and earlier queries
+/// have added the rest.
+pub fn read_later_goal<'a>(
+    arena: &'a Bump,
+    signature: &mut Signature,
+    own: usize,
+    text: &str,
+    budget: &Budget,
+) -> std::result::Result<Query<'a>, ReadError> {
+    read(arena, signature, text, budget, Wanted::Goal(own))
 }
 
 fn read<'a>(
@@ -88,9 +101,10 @@ fn with_operators<'a, 't>(
     }
     let goal = tree.last().of("?-").map_or(tree.last(), |[goal]| goal);
     let is_prolog = signature.syntax() == Syntax::Prolog;
-    if is_prolog && wanted == Wanted::Goal {
+    if is_prolog && let Wanted::Goal(own) = wanted {
         let suspects = prolog::suspect_calls(goal)?;
-        let is_new = |text, arity| signature.find(text, arity as usize).is_none();
+        let is_new =
+            |text, arity| signature.find(text, arity as usize).is_none_or(|it| it.index() >= own);
         if let Some(call) = suspects.iter().find(|call| is_new(call.text, call.arity)) {
             return Err(prolog::unsupported(call));
         }
@@ -98,8 +112,8 @@ fn with_operators<'a, 't>(
     let mut lowering = Lowering::new(arena, signature, tree.meter(), Origin::default());
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
-        Wanted::Goal if is_prolog => Question::Solve(lowering.prolog_goal(goal)?),
-        Wanted::Goal => Question::Solve(lowering.conjunction(goal)?),
+        Wanted::Goal(_) if is_prolog => Question::Solve(lowering.prolog_goal(goal)?),
+        Wanted::Goal(_) => Question::Solve(lowering.conjunction(goal)?),
     };
     Ok(lowering.query(question))
 }
@@ -114,7 +128,7 @@ fn without_operators<'a, 't>(
     let syntax = signature.syntax();
     let (mut words, mut tree) = (Words::new(syntax, text, Some(signature)), Tree::new(meter));
     let mut comparisons = Vec::new();
-    if wanted == Wanted::Goal {
+    if wanted != Wanted::Term {
         comparisons = prefix::comparisons(&mut words, &mut tree, SIGNS, ",")?;
     } else {
         let notation = if syntax == Syntax::Ari { Notation::Both } else { Notation::Calls };
@@ -124,7 +138,7 @@ fn without_operators<'a, 't>(
         words.advance();
     }
     if !words.at_end() {
-        return Err(words.expected(if wanted == Wanted::Goal {
+        return Err(words.expected(if wanted != Wanted::Term {
             "`,` or the end"
         } else {
             "the end"
@@ -134,7 +148,7 @@ fn without_operators<'a, 't>(
         .naming(Naming::DeclaredSymbols);
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
-        Wanted::Goal => {
+        Wanted::Goal(_) => {
             Question::Solve(lowering.comparisons(prefix::branches(&tree, &comparisons))?)
         }
     };

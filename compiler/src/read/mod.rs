@@ -3,6 +3,7 @@
 //! `text` decodes bytes, a lexer (`tokens` or `words`) and a parser (`operators` or `prefix`) make
 //! a `tree`, and each format's module gives trees their meaning through `lower`.
 
+mod advice;
 mod ari;
 mod clauses;
 mod directives;
@@ -14,7 +15,6 @@ mod operators;
 mod prefix;
 mod prolog;
 mod rec;
-mod sorts;
 mod sources;
 mod text;
 mod tokens;
@@ -22,7 +22,7 @@ mod tree;
 mod trs;
 mod words;
 
-pub use goal::{read_goal, read_term};
+pub use goal::{read_goal, read_later_goal, read_term};
 pub use lower::MAX_LITERAL_DIGITS;
 pub use sources::quote_sources;
 pub use text::MAX_SOURCE_BYTES;

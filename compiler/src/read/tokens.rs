@@ -2,8 +2,8 @@
 
 use super::fault::{Fault, Result, Span};
 use super::sources::Text;
-use super::text;
 use super::tree::{Item, Kind};
+use super::{advice, text};
 use bumpalo::Bump;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while_m_n, take_while1};
@@ -106,7 +106,7 @@ fn escape(input: &str) -> Lexed<'_, Option<char>> {
         .parse(input)
 }
 
-/// `0'c`
+/// The code of a character, written as in `0'c`.
 fn character_code(input: &str) -> Lexed<'_, char> {
     let escaped = map_opt(preceded(char('\\'), escape), |c| c);
     let plain = satisfy(|c| c != '\\' && c != '\n');
@@ -172,7 +172,7 @@ impl<'t> Tokens<'t> {
             '"' | '`' => Ok((Class::Leaf(Kind::String), self.quoted(first, span)?)),
             _ => {
                 let message = format!("unexpected character `{first}` (U+{:04X})", first as u32);
-                let advice = text::advice(first);
+                let advice = advice::for_character(first);
                 Err(Fault::at(span, message)
                     .help(advice.unwrap_or("a name may hold it between single quotes".into())))
             }

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use std::cell::Cell;
 use strait_vm::Budget;
 
-/// Holds a reading to its budget.
+/// Checks the time and the memory of a reading against its budget.
 #[derive(Clone, Copy)]
 pub struct Meter<'t> {
     pub budget: &'t Budget,
@@ -65,7 +65,7 @@ impl<'t> Item<'t> {
 
 pub struct Tree<'t> {
     items: Vec<Item<'t>>,
-    /// A stack that has shrunk still holds its memory.
+    /// The most memory that the parser's stack has taken: it keeps that when it shrinks.
     deepest_stack: Cell<usize>,
     meter: Meter<'t>,
 }

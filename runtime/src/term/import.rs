@@ -18,7 +18,7 @@ pub(crate) struct Import {
     pub built_call: Option<Symbol>,
 }
 
-enum Step<'t> {
+enum CopyTask<'t> {
     Enter(Part<'t>),
     /// Applies a symbol this often to the last terms copied.
     Apply(Symbol, usize),
@@ -34,17 +34,17 @@ impl Import {
     ) -> Result<Self, Error> {
         let mut import = Self::default();
         let (mut copies, mut numbers) = (FxHashMap::default(), FxHashMap::default());
-        let mut steps = vec![Step::Enter(term.part())];
-        while let Some(step) = steps.pop() {
-            let held = size_of_val(&*steps) + 2 * copies.len() * size_of::<(Identity, Value)>();
+        let mut tasks = vec![CopyTask::Enter(term.part())];
+        while let Some(task) = tasks.pop() {
+            let held = size_of_val(&*tasks) + 2 * copies.len() * size_of::<(Identity, Value)>();
             import.check(held, budget)?;
-            let part = match step {
-                Step::Enter(part) => part,
-                Step::Apply(symbol, times) => {
+            let part = match task {
+                CopyTask::Enter(part) => part,
+                CopyTask::Apply(symbol, times) => {
                     import.apply(vocabulary, symbol, times, budget)?;
                     continue;
                 }
-                Step::Remember(identity) => {
+                CopyTask::Remember(identity) => {
                     copies.extend(import.graph.roots.last().map(|&copy| (identity, copy)));
                     continue;
                 }
@@ -56,7 +56,7 @@ impl Import {
                     import.graph.push(copy);
                     continue;
                 }
-                steps.push(Step::Remember(identity));
+                tasks.push(CopyTask::Remember(identity));
             }
             match part.top() {
                 Top::Integer(number) => match Value::integer(number) {
@@ -85,11 +85,11 @@ impl Import {
                         import.built_call = Some(symbol);
                     }
                     if let Some((count, zero)) = part.numeral() {
-                        steps.extend([Step::Apply(symbol, count), Step::Enter(zero)]);
+                        tasks.extend([CopyTask::Apply(symbol, count), CopyTask::Enter(zero)]);
                     } else {
-                        steps.push(Step::Apply(symbol, 1));
-                        steps.extend(
-                            (0..arity).rev().map(|index| Step::Enter(part.argument(index))),
+                        tasks.push(CopyTask::Apply(symbol, 1));
+                        tasks.extend(
+                            (0..arity).rev().map(|index| CopyTask::Enter(part.argument(index))),
                         );
                     }
                 }

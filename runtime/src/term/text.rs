@@ -31,8 +31,7 @@ impl Term {
     }
 
     /// The start of its text, for a message.
-    #[doc(hidden)]
-    pub fn abridged(&self) -> String {
+    pub(crate) fn abridged(&self) -> String {
         match self.stored(&Budget::default()) {
             Ok((store, value)) => {
                 let name = |number| store.variable_name(number).into_owned();

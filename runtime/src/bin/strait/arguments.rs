@@ -4,6 +4,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
+use strait::internal::Drawing;
 
 #[derive(Debug, Parser)]
 #[command(
@@ -183,8 +184,8 @@ pub struct Options {
     #[arg(long, global = true)]
     pub trace: bool,
     /// Draw the top of the search tree
-    #[arg(long, global = true, value_name = "OUT.svg|OUT.dot", value_parser = crate::watching::parse_tree)]
-    pub tree: Option<(PathBuf, strait::Drawing)>,
+    #[arg(long, global = true, value_name = "OUT.svg|OUT.dot", value_parser = parse_tree)]
+    pub tree: Option<(PathBuf, Drawing)>,
     /// What runs the code
     #[arg(long, global = true, value_enum, default_value_t)]
     pub engine: Engine,
@@ -236,12 +237,12 @@ choices!(Strategy => strait::Strategy {
     Superposition => Superposition,
 });
 
-choices!(Order => strait::PathOrder {
+choices!(Order => strait::tools::PathOrder {
     #[default] Lpo => Lpo,
     Kbo => Kbo,
 });
 
-choices!(Target => strait::Target {
+choices!(Target => strait::tools::Target {
     #[default] Eq => Eq,
     Prolog => Prolog,
     Maude => Maude,
@@ -272,6 +273,19 @@ choices!(Engine => strait::Tier {
 /// A term or a goal, without the space that [`crate::invocation`] puts before a leading `-`.
 pub fn query(text: &str) -> Result<String, std::convert::Infallible> {
     Ok(text.strip_prefix(' ').filter(|rest| rest.starts_with('-')).unwrap_or(text).into())
+}
+
+fn parse_tree(text: &str) -> Result<(PathBuf, Drawing), String> {
+    let path = PathBuf::from(text);
+    match path
+        .extension()
+        .and_then(|extension| extension.to_ascii_lowercase().into_string().ok())
+        .as_deref()
+    {
+        Some("svg") => Ok((path, Drawing::Svg)),
+        Some("dot") => Ok((path, Drawing::Dot)),
+        _ => Err("expected a file name that ends in .svg or .dot".into()),
+    }
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
+use strait::internal::CancellerInternals;
 use strait::{Canceller, Error, Stop};
 
 const PATIENCE: Duration = Duration::from_millis(10);
@@ -27,7 +28,7 @@ pub fn interruptibly<T: Send + 'static>(
     std::thread::Builder::new().spawn(move || sender.send(work()))?;
     loop {
         match receiver.recv_timeout(PATIENCE) {
-            Err(RecvTimeoutError::Timeout) => canceller.check()?,
+            Err(RecvTimeoutError::Timeout) => canceller.poll()?,
             received => return Ok(received.map_err(io::Error::other)?),
         }
     }

@@ -5,8 +5,10 @@
 mod arguments;
 mod commands;
 mod input;
+mod interrupt;
 mod invocation;
 mod json;
+mod messages;
 mod output;
 mod scan;
 mod session;
@@ -14,12 +16,10 @@ mod terminal;
 mod watchdog;
 mod watching;
 
-use std::process::ExitCode;
-
-fn main() -> ExitCode {
+fn main() {
     let arguments =
         invocation::parse(std::env::args_os().skip(1)).unwrap_or_else(|error| error.exit());
     let mut session = session::Session::new(arguments.options);
     let ending = commands::start(arguments.command, &mut session);
-    ExitCode::from(session.finish(ending))
+    session.finish(ending)
 }

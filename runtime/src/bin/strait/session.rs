@@ -1,15 +1,17 @@
 //! What all commands share: loading, limits, reporting results, and how the run ends.
 
 use crate::arguments::Options;
+use crate::messages::{counted, remark, show_diagnostics};
 use crate::output::Output;
 use crate::watchdog::{self, Watchdog};
-use crate::{input, json, terminal, watching};
+use crate::{input, interrupt, json, terminal, watching};
 use serde_json::json;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
+use strait::internal::{self, EngineInternals, Watch};
 use strait::{
-    Answer, Answers, Canceller, Diagnostic, Engine, Error, Limits, Loader, Program, SolveOptions,
-    Statistics, Stop, Term,
+    Answer, Answers, Canceller, Engine, Error, Limits, Loader, Program, SolveOptions, Statistics,
+    Stop, Term,
 };
 
 /// The answers shown on a terminal, unless `--limit` says otherwise.
@@ -41,21 +43,7 @@ pub struct Session {
     is_on_terminal: bool,
     watchdog: Option<Watchdog>,
     /// For `--trace` and `--tree`.
-    search_watch: Option<strait::Watch>,
-}
-
-/// Writes a line to standard error, where a failure has nowhere left to be reported.
-pub fn remark(text: &str) {
-    let _hidden = terminal::hide_progress();
-    let _ = writeln!(std::io::stderr(), "{text}");
-}
-
-pub fn show_diagnostics(diagnostics: &[Diagnostic]) {
-    diagnostics.iter().for_each(|diagnostic| remark(&diagnostic.render(terminal::has_colour())));
-}
-
-pub fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    search_watch: Option<Watch>,
 }
 
 fn limits_of(options: &Options) -> Limits {
@@ -86,15 +74,18 @@ impl Session {
     }
 
     pub fn handle_interrupts(&self, ends_process: bool) -> Result<(), Error> {
-        Ok(watchdog::handle_interrupts(&self.canceller, ends_process)?)
+        Ok(interrupt::handle(&self.canceller, ends_process)?)
     }
 
     /// Starts the limits on time and memory, and the clock of the progress line.
-    pub fn watch(&mut self) -> Result<(), Error> {
-        self.watch_with(None)
+    pub fn start_watchdog(&mut self) -> Result<(), Error> {
+        self.start_watchdog_with(None)
     }
 
-    pub fn watch_with(&mut self, last_resort: Option<watchdog::LastResort>) -> Result<(), Error> {
+    pub fn start_watchdog_with(
+        &mut self,
+        last_resort: Option<watchdog::LastResort>,
+    ) -> Result<(), Error> {
         let (timeout, max_memory) = (self.options.timeout, self.limits.memory_bytes());
         self.watchdog = Some(Watchdog::start(&self.canceller, timeout, max_memory, last_resort)?);
         Ok(())
@@ -107,8 +98,8 @@ impl Session {
         self.limits.memory(most.saturating_sub(held).max(most / 4))
     }
 
-    /// Ends what [`watch`](Self::watch) started.
-    pub fn rest(&mut self) {
+    /// Ends the limits and the progress line, until the next piece of work.
+    pub fn stop_watchdog(&mut self) {
         self.watchdog = None;
     }
 
@@ -163,12 +154,12 @@ impl Session {
     }
 
     pub fn solve_options(&self) -> SolveOptions {
-        SolveOptions::default()
+        let options = SolveOptions::default()
             .strategy(self.options.strategy.into())
             .order(self.options.search.into())
             .subsume(self.options.subsume)
-            .simplify(!self.options.no_simplify)
-            .watch(self.search_watch.clone())
+            .simplify(!self.options.no_simplify);
+        internal::watched(options, self.search_watch.clone())
     }
 
     /// Writes a value or an answer in the form that the options ask for.
@@ -294,14 +285,19 @@ impl Session {
         lines.filter(|_| self.options.json).try_for_each(|line| self.out.json(&line))
     }
 
-    /// Reports the end of the run, and gives the exit status.
-    pub fn finish(mut self, ending: Result<Ending, Error>) -> u8 {
-        self.rest();
+    /// Reports the end of the run, and ends the process.
+    pub fn finish(self, ending: Result<Ending, Error>) -> ! {
+        interrupt::exit(self.report_last(ending))
+    }
+
+    /// Gives the exit status.
+    fn report_last(mut self, ending: Result<Ending, Error>) -> u8 {
+        self.stop_watchdog();
         let code = match &ending {
             Ok(Ending::Exhausted) if !self.has_results => 1,
             Ok(Ending::Failed) => 1,
             Ok(_) | Err(Error::Io(_)) => 0,
-            Err(Error::Stopped(Stop::Interrupted)) => watchdog::INTERRUPTED,
+            Err(Error::Stopped(Stop::Interrupted)) => interrupt::STATUS,
             Err(Error::Stopped(_)) => 3,
             Err(_) => 2,
         };

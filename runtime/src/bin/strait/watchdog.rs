@@ -3,15 +3,13 @@
 use crate::terminal;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
+use strait::internal::CancellerInternals;
 use strait::{Canceller, Stop};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(2);
 const LONGEST_PAUSE: Duration = Duration::from_millis(250);
 /// Memory is touched no faster than this many bytes a second, which sets how often to look.
 const FASTEST_GROWTH: f64 = 3e9;
-/// How long the process has to end by itself after Ctrl-C. It cannot while its output is blocked.
-const GRACE: Duration = Duration::from_secs(2);
-pub const INTERRUPTED: u8 = 130;
 
 /// How far past its deadline, and by what part of its memory limit, work may be slow to stop.
 const OVERTIME: Duration = Duration::from_millis(700);
@@ -32,22 +30,10 @@ pub fn resident_bytes(max_memory: usize) -> Option<usize> {
     Some(bytes("RssAnon:")? + bytes("RssFile:")?.min(max_memory / 3))
 }
 
-/// Makes Ctrl-C stop the work, and with `ends_process` see to it that the process ends.
-pub fn handle_interrupts(canceller: &Canceller, ends_process: bool) -> std::io::Result<()> {
-    let canceller = canceller.clone();
-    let handler = move || {
-        canceller.cancel();
-        if ends_process {
-            std::thread::sleep(GRACE);
-            std::process::exit(INTERRUPTED.into());
-        }
-    };
-    ctrlc::set_handler(handler).map_err(std::io::Error::other)
-}
-
 /// Watches until it is dropped.
 #[derive(Debug)]
 pub struct Watchdog {
+    canceller: Canceller,
     dismiss: mpsc::Sender<()>,
     thread: Option<std::thread::JoinHandle<()>>,
 }
@@ -60,7 +46,7 @@ impl Watchdog {
         max_memory: usize,
         mut last_resort: Option<LastResort>,
     ) -> std::io::Result<Self> {
-        let (canceller, started) = (canceller.clone(), Instant::now());
+        let (kept, canceller, started) = (canceller.clone(), canceller.clone(), Instant::now());
         let (dismiss, dismissed) = mpsc::channel();
         let watch = move || {
             let mut pause = timeout.map_or(FIRST_PAUSE, |timeout| timeout.min(FIRST_PAUSE));
@@ -90,14 +76,45 @@ impl Watchdog {
             drop(terminal::hide_progress());
         };
         let thread = std::thread::Builder::new().name("watchdog".into()).spawn(watch)?;
-        Ok(Self { dismiss, thread: Some(thread) })
+        Ok(Self { canceller: kept, dismiss, thread: Some(thread) })
     }
 }
 
 impl Drop for Watchdog {
     fn drop(&mut self) {
-        // Joining keeps it from stopping the next piece of work.
         let _ = self.dismiss.send(());
         let _ = self.thread.take().map(std::thread::JoinHandle::join);
+        // It repeats its request until it is dismissed, so also after the work has stopped. That
+        // must not stop the next piece of work.
+        self.canceller.withdraw_limit();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_limit_outlasts_its_watchdog() {
+        for stop in [Stop::Timeout, Stop::Memory] {
+            let canceller = Canceller::default();
+            let watchdog = Watchdog::start(&canceller, Some(Duration::ZERO), usize::MAX, None);
+            while canceller.poll().is_ok() {
+                std::thread::yield_now();
+            }
+            // As if the watchdog had asked once more after the work had stopped.
+            canceller.stop(stop);
+            drop(watchdog.unwrap());
+            assert!(canceller.poll().is_ok(), "{stop}");
+        }
+    }
+
+    #[test]
+    fn an_interrupt_outlasts_the_watchdog() {
+        let canceller = Canceller::default();
+        let watchdog = Watchdog::start(&canceller, None, usize::MAX, None).unwrap();
+        canceller.cancel();
+        drop(watchdog);
+        assert!(matches!(canceller.poll(), Err(strait::Error::Stopped(Stop::Interrupted))));
     }
 }

@@ -1,10 +1,10 @@
 //! `--trace` and `--tree`.
 
 use crate::arguments::Options;
-use crate::session::remark;
+use crate::messages::remark;
 use std::io::Write;
-use std::path::PathBuf;
-use strait::{Drawing, Error, Watch};
+use strait::Error;
+use strait::internal::Watch;
 
 /// Standard error, for whole lines, clear of the progress line.
 struct Remarks;
@@ -17,19 +17,6 @@ impl Write for Remarks {
 
     fn flush(&mut self) -> std::io::Result<()> {
         Ok(())
-    }
-}
-
-pub fn parse_tree(text: &str) -> Result<(PathBuf, Drawing), String> {
-    let path = PathBuf::from(text);
-    match path
-        .extension()
-        .and_then(|extension| extension.to_ascii_lowercase().into_string().ok())
-        .as_deref()
-    {
-        Some("svg") => Ok((path, Drawing::Svg)),
-        Some("dot") => Ok((path, Drawing::Dot)),
-        _ => Err("expected a file name that ends in .svg or .dot".into()),
     }
 }
 

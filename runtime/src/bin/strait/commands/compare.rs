@@ -1,10 +1,12 @@
 //! `compare`: every strategy on one goal, each under the same limits.
 
 use crate::arguments;
-use crate::session::{Ending, Session, show_diagnostics};
+use crate::messages::show_diagnostics;
+use crate::session::{Ending, Session};
 use clap::ValueEnum;
 use serde_json::json;
 use std::time::Duration;
+use strait::internal::EngineInternals;
 use strait::{Engine, Error, Program, SolveOptions, Stop, Strategy};
 
 /// What each strategy may spend, unless the options say otherwise.
@@ -44,18 +46,18 @@ pub fn run(session: &mut Session, program: &Program, goal: &str) -> Result<Endin
     // A goal that does not parse is no strategy's fault.
     let mut reader = session.engine(program);
     reader.check_goal(goal)?;
-    show_diagnostics(&reader.take_warnings());
+    let about_goal = reader.take_warnings();
+    show_diagnostics(&about_goal);
     if !session.options.json {
         session.out.text(&row(["strategy", "answers", "ending", "steps", "instructions", ""]))?;
     }
     for strategy in strategies.iter().map(|&strategy| Strategy::from(strategy)) {
         let mut engine = session.engine(program);
         engine.set_limits(limits);
-        engine.check_goal(goal)?;
-        engine.take_warnings();
         let options = session.solve_options().strategy(strategy);
         let (answers, ending) = search(&mut engine, goal, &options, session.options.limit);
-        let warning = engine.take_warnings().first().map(|warning| warning.message().to_owned());
+        let warnings = engine.take_warnings();
+        let warning = warnings.get(about_goal.len()).map(|warning| warning.message().to_owned());
         let (ending, note) = match ending {
             Ok(ending) => (ending, warning),
             Err(Error::Stopped(Stop::Steps)) => ("steps", warning),

@@ -13,7 +13,9 @@ use crate::arguments::Command;
 use crate::session::{Ending, Session};
 use crate::watchdog::LastResort;
 use std::path::{Path, PathBuf};
-use strait::{Error, Verdict};
+use strait::Error;
+use strait::internal::ProgramInternals;
+use strait::tools::Verdict;
 
 /// Runs a command under the limits that cover all of it.
 pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
@@ -22,7 +24,7 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
     }
     // These two apply the limits to each query.
     if !matches!(command, Command::Repl { .. } | Command::Test(_)) {
-        session.watch_with(Some(last_resort(&command, session)))?;
+        session.start_watchdog_with(Some(last_resort(&command, session)))?;
     }
     run(command, session)
 }
@@ -39,11 +41,11 @@ fn last_resort(command: &Command, session: &Session) -> LastResort {
                 session.begin_search();
             }
             let ending = if gives_verdict {
-                transform::show_verdict(&mut session, &Verdict::Unknown(stop.to_string()))
+                transform::show_verdict(&mut session, Verdict::Unknown, &stop.to_string())
             } else {
                 Err(stop.into())
             };
-            std::process::exit(session.finish(ending).into());
+            session.finish(ending);
         }
     })
 }

@@ -4,7 +4,9 @@ use super::queries;
 use crate::session::{Ending, Session};
 use serde_json::json;
 use std::path::Path;
-use strait::{Error, ProfileRow};
+use strait::Error;
+use strait::internal::EngineInternals;
+use strait::tools::ProfileRow;
 
 pub fn run(session: &mut Session, file: &Path, query: Option<&str>) -> Result<Ending, Error> {
     (session.options.stats, session.options.quiet) = (true, true);

@@ -1,7 +1,9 @@
 //! `eval`, `solve` and `run`.
 
-use crate::session::{Ending, Session, remark, show_diagnostics};
-use strait::{Engine, Error, Outcome, Program};
+use crate::messages::{remark, show_diagnostics};
+use crate::session::{Ending, Session};
+use strait::internal::{EngineInternals, Outcome, ProgramInternals};
+use strait::{Engine, Error, Program};
 
 pub fn eval(session: &mut Session, engine: &mut Engine, terms: &[String]) -> Result<Ending, Error> {
     for term in terms {

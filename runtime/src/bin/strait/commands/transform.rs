@@ -1,10 +1,12 @@
 //! `export`, `complete` and `infeasible`.
 
 use crate::arguments::{Order, Target};
-use crate::session::{Ending, Session, counted, remark};
+use crate::messages::{counted, remark};
+use crate::session::{Ending, Session};
 use serde_json::json;
 use std::path::Path;
-use strait::{Error, Stop, Verdict};
+use strait::tools::{CompleteOptions, Verdict};
+use strait::{Error, Stop};
 
 fn show_program(session: &mut Session, text: &str) -> Result<(), Error> {
     match (session.options.quiet, session.options.json) {
@@ -21,7 +23,7 @@ pub fn export(
     is_interpreted: bool,
 ) -> Result<Ending, Error> {
     let target = match (target, is_interpreted) {
-        (Target::Prolog, true) => strait::Target::PrologInterpreted,
+        (Target::Prolog, true) => strait::tools::Target::PrologInterpreted,
         (_, true) => return Err(Error::Unsupported("--interpreted needs --to prolog".into())),
         (_, false) => target.into(),
     };
@@ -35,11 +37,12 @@ pub fn complete(
     order: Option<Order>,
     precedence: Option<&str>,
 ) -> Result<Ending, Error> {
-    let (program, order) = (session.load(file)?, order.map(Into::into));
-    let completed =
-        program.complete(order, precedence, &session.limits_left(), &session.canceller)?;
+    let options = CompleteOptions::default();
+    let options = order.into_iter().fold(options, |options, order| options.order(order.into()));
+    let options = precedence.into_iter().fold(options, CompleteOptions::precedence);
+    let completed = session.engine(&session.load(file)?).complete(&options)?;
     show_program(session, &completed.text)?;
-    let rules = counted(completed.rules as u64, "rule");
+    let rules = counted(completed.rule_count as u64, "rule");
     remark(&match (completed.stop, completed.obstacle) {
         (None, _) => format!("saturated: {rules}"),
         (_, Some(obstacle)) => format!("stalled with {rules}: {obstacle}"),
@@ -49,28 +52,29 @@ pub fn complete(
 }
 
 pub fn infeasible(session: &mut Session, file: &Path, goal: Option<&str>) -> Result<Ending, Error> {
-    let program = session.load(file);
-    let verdict =
-        program.and_then(|it| it.infeasible(goal, &session.limits_left(), &session.canceller));
-    let verdict = match (verdict, session.canceller.check()) {
-        (Ok(Verdict::Unknown(_)), Err(stop @ Error::Stopped(Stop::Interrupted))) => {
-            return Err(stop);
+    match session.load(file).and_then(|program| session.engine(&program).infeasible(goal)) {
+        Ok(decision) => show_verdict(session, decision.verdict, &decision.reason),
+        Err(Error::Stopped(stop)) if stop != Stop::Interrupted => {
+            show_verdict(session, Verdict::Unknown, &stop.to_string())
         }
-        (Err(Error::Stopped(stop)), _) if stop != Stop::Interrupted => {
-            Verdict::Unknown(stop.to_string())
-        }
-        (verdict, _) => verdict?,
-    };
-    show_verdict(session, &verdict)
+        Err(error) => Err(error),
+    }
 }
 
-pub fn show_verdict(session: &mut Session, verdict: &Verdict) -> Result<Ending, Error> {
-    let text = verdict.to_string();
-    let (verdict, reason) = text.split_once('\n').unwrap_or((&text, ""));
-    if session.options.json {
-        session.out.json(&json!({ "verdict": verdict, "reason": reason }))?;
-    } else {
-        session.out.text(if session.options.quiet { verdict } else { &text })?;
+pub fn show_verdict(
+    session: &mut Session,
+    verdict: Verdict,
+    reason: &str,
+) -> Result<Ending, Error> {
+    let word = match verdict {
+        Verdict::Infeasible => "YES",
+        Verdict::Feasible => "NO",
+        _ => "MAYBE",
+    };
+    match (session.options.json, session.options.quiet) {
+        (true, _) => session.out.json(&json!({ "verdict": word, "reason": reason }))?,
+        (_, true) => session.out.text(word)?,
+        (_, false) => session.out.text(&format!("{word}\n{reason}"))?,
     }
     Ok(Ending::Done)
 }

@@ -8,6 +8,7 @@ use rustyline::{CompletionType, Config, Context, Editor};
 use std::collections::BTreeSet;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
+use strait::internal::ProgramInternals;
 use strait::{Canceller, Error, Program, Stop};
 
 const HISTORY_LENGTH: usize = 1000;

@@ -3,11 +3,13 @@
 mod editor;
 
 use super::{explain, queries};
-use crate::session::{Ending, Session, remark, show_diagnostics};
+use crate::messages::{remark, show_diagnostics};
+use crate::session::{Ending, Session};
 use crate::{invocation, scan};
 use editor::Lines;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use strait::internal::{CancellerInternals, EngineInternals, ProgramInternals};
 use strait::{Engine, Error, Program, Stop};
 
 /// Each command's name, what follows it, and what it does.
@@ -49,10 +51,10 @@ pub fn run(session: &mut Session, file: Option<PathBuf>) -> Result<Ending, Error
         // A file with mistakes can be mended and reloaded.
         repl.attempt(Repl::reload)?;
     } else {
-        repl.session.watch().and_then(|()| repl.reload())?;
+        repl.session.start_watchdog().and_then(|()| repl.reload())?;
     }
     loop {
-        repl.session.rest();
+        repl.session.stop_watchdog();
         repl.lines.complete_from(&repl.program);
         match repl.read_entry() {
             Err(Error::Stopped(_)) if repl.lines.is_interactive() => {}
@@ -87,8 +89,8 @@ impl Repl<'_> {
         if self.lines.is_interactive() {
             self.session.canceller.withdraw();
         }
-        let ending = self.session.watch().and_then(|()| work(self));
-        self.session.rest();
+        let ending = self.session.start_watchdog().and_then(|()| work(self));
+        self.session.stop_watchdog();
         match ending {
             Err(Error::Stopped(Stop::Interrupted)) if !self.lines.is_interactive() => {
                 ending.map(drop)
@@ -167,7 +169,7 @@ impl Repl<'_> {
 
     fn with_clause(&self, program: &Program, clause: &str) -> Result<Program, Error> {
         let loader = self.session.loader().include_path(".");
-        let program = loader.extend(program, "<repl>", clause)?;
+        let program = program.extended(&loader, "<repl>", clause)?;
         show_diagnostics(program.warnings());
         Ok(program)
     }
@@ -256,9 +258,9 @@ fn step(
         let Some(answer) = answers.next().transpose()? else { return Ok(Ending::Exhausted) };
         session.show_answer(&answer)?;
         // The time spent on the question is not the search's.
-        session.rest();
+        session.stop_watchdog();
         let reply = lines.read("more? (Enter: next, a: all, q: stop) ")?;
-        session.watch()?;
+        session.start_watchdog()?;
         match reply.as_deref().map(str::trim) {
             Some("" | ";" | "y") => {}
             Some("a") => return session.show_remaining_answers(answers),

@@ -12,6 +12,7 @@ use serde_json::json;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use strait::Error;
+use strait::internal::{CancellerInternals, decode_text};
 
 /// A remark on a test that passed, or what was wrong with one that failed.
 type Verdict = Result<Option<String>, String>;
@@ -45,7 +46,7 @@ pub fn run(session: &mut Session, testing: &Testing) -> Result<Ending, Error> {
     let (mut passed, mut failed) = (0, 0);
     for source in &files {
         let bytes = std::fs::read(source).map_err(|cause| unreadable(source, cause))?;
-        let cases = Case::all_in(&strait_compiler::read::decode_text(&bytes));
+        let cases = Case::all_in(&decode_text(&bytes));
         let compiled = if testing.from_bytecode { compile(session, source)? } else { None };
         for case in cases {
             let file = compiled.as_deref().unwrap_or(source);
@@ -116,7 +117,7 @@ fn judge(subject: &Subject<'_>, case: &Case) -> Result<Verdict, Error> {
         Some([command, rest @ ..]) => run::judge(subject, command, rest, &case.expected),
         _ => Ok(Err("a test needs a command, and each quote must be closed".into())),
     };
-    subject.session.canceller.check()?;
+    subject.session.canceller.poll()?;
     match verdict {
         Err(error) if !matches!(error, Error::Stopped(_)) => Ok(Err(error.to_string())),
         verdict => verdict,

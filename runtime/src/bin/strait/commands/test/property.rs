@@ -1,10 +1,12 @@
 //! A test that searches for a counterexample: values that make a stated property `false`.
 
 use super::{Subject, Verdict};
-use crate::session::{Session, counted};
+use crate::messages::counted;
+use crate::session::Session;
 use crate::{invocation, scan};
 use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
+use strait::internal::{ProgramInternals, subterms};
 use strait::{Answer, Engine, Error, Limits, Program, SolveOptions, Stop, Term};
 
 /// How often values are guessed for the variables of one answer with constraints.
@@ -98,7 +100,7 @@ fn instance(engine: &mut Engine, answer: Answer, has_time: impl Fn() -> bool) ->
     if answer.constraints().is_empty() {
         return Some(answer);
     }
-    let parts = || answer.constraints().iter().flat_map(|term| term.subterms(|_| usize::MAX));
+    let parts = || answer.constraints().iter().flat_map(subterms);
     let variables: BTreeSet<String> = parts().filter_map(|part| part.variable_name()).collect();
     let mentioned = parts()
         .filter_map(|part| part.to_i64())

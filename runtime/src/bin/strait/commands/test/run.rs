@@ -142,7 +142,7 @@ fn compare(claim: Claim<'_>, listed: &[String], output: &Output) -> Verdict {
     let absent = listed.iter().filter(|text| !found_set.contains(&canonical(text)));
     Err(format!(
         "it gave {} and ended with the status `{status}`{}{}",
-        crate::session::counted(results.len() as u64, "result"),
+        crate::messages::counted(results.len() as u64, "result"),
         excerpt("expected", absent.map(String::as_str)),
         excerpt("got", results.iter().map(String::as_str)),
     ))

@@ -1,5 +1,7 @@
 //! Limits and cancellation.
 
+mod system;
+
 use crate::Error;
 use std::time::Duration;
 use strait_vm::Budget;
@@ -22,7 +24,7 @@ const MOST_MEMORY: u64 = 8_000_000_000;
 pub struct Limits {
     pub(crate) time: Option<Duration>,
     pub(crate) steps: Option<u64>,
-    memory: Option<usize>,
+    pub(crate) memory: Option<usize>,
 }
 
 impl Limits {
@@ -38,7 +40,8 @@ impl Limits {
         Self { steps: Some(steps), ..self }
     }
 
-    /// Limits the memory, in bytes. The default is half of the machine's, and the most is 8 GB.
+    /// Limits the memory, in bytes. The default is half of the machine's or the container's, and
+    /// the most is 8 GB.
     #[must_use]
     pub fn memory(self, bytes: usize) -> Self {
         Self { memory: Some(bytes), ..self }
@@ -46,21 +49,9 @@ impl Limits {
 
     /// The memory limit in force.
     pub fn memory_bytes(&self) -> usize {
-        let bytes = self.memory.map_or_else(|| machine_memory() / 2, |bytes| bytes as u64);
+        let bytes = self.memory.map_or_else(|| system::memory() / 2, |bytes| bytes as u64);
         usize::try_from(bytes.min(MOST_MEMORY)).unwrap_or(usize::MAX)
     }
-}
-
-/// The memory of the machine or of the container; a guess where the system does not say.
-fn machine_memory() -> u64 {
-    let number_after = |path, label: &str| {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.strip_prefix(label)?.split_whitespace().next()?.parse::<u64>().ok()
-    };
-    let physical =
-        number_after("/proc/meminfo", "MemTotal:").map_or(8 << 30, |kilobytes| kilobytes << 10);
-    number_after("/sys/fs/cgroup/memory.max", "")
-        .map_or(physical, |container| container.min(physical))
 }
 
 /// Why work stopped before its end.
@@ -94,7 +85,7 @@ impl Stop {
         }
     }
 
-    fn to_machine(self) -> strait_vm::Stop {
+    pub(crate) fn to_machine(self) -> strait_vm::Stop {
         match self {
             Self::Timeout => strait_vm::Stop::Timeout,
             Self::Steps => strait_vm::Stop::Steps,
@@ -124,33 +115,26 @@ pub struct Canceller(pub(crate) Budget);
 impl Canceller {
     /// Asks the work to end with [`Stop::Interrupted`].
     pub fn cancel(&self) {
-        self.stop(Stop::Interrupted);
+        self.0.stop(strait_vm::Stop::Interrupted);
     }
 
-    /// Asks the work to end with this reason, for a limit that the caller watches.
-    #[doc(hidden)]
-    pub fn stop(&self, reason: Stop) {
-        self.0.stop(reason.to_machine());
-    }
-
-    /// Withdraws a request that no operation has met.
-    #[doc(hidden)]
-    pub fn withdraw(&self) {
-        self.0.reset();
-    }
-
-    /// Meets a request to stop, for work that the caller does itself.
-    #[doc(hidden)]
-    pub fn check(&self) -> Result<(), Error> {
+    /// Meets a request to stop, if there is one.
+    pub(crate) fn check(&self) -> Result<(), Error> {
         self.reported(self.0.check().map_err(Error::stopped))
     }
 
     /// Withdraws a request to stop once the caller is told of it.
     pub(crate) fn reported<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
         if matches!(result, Err(Error::Stopped(_))) {
-            self.withdraw();
+            self.0.reset();
         }
         result
+    }
+
+    /// Withdraws a request to stop that is reported beside a partial result, not as an error.
+    pub(crate) fn met(&self, stop: strait_vm::Stop) -> Stop {
+        self.0.reset();
+        Stop::from_machine(stop)
     }
 
     /// Starts an operation under these limits. It lasts as long as the value returned.

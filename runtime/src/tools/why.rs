@@ -5,7 +5,7 @@
 //! arguments, and the first that does not apply shows the fault.
 
 use crate::program::from_rules;
-use crate::{Engine, Error, Term};
+use crate::{Engine, Error, Limits, Term};
 use bumpalo::Bump;
 use strait_compiler::listing::describe_rule;
 use strait_compiler::print::{condition_to_string, term_to_string};
@@ -19,25 +19,42 @@ const MOST_RULES: usize = 50;
 /// A larger left side is probed only as a whole.
 const MOST_PATTERN_NODES: usize = 100;
 
-#[doc(hidden)]
-#[derive(Debug)]
+/// A call that stays in a normal form.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct StuckCall {
+    /// The call, with its arguments in normal form.
     pub call: Term,
+    /// For each of its function's rules, why it does not apply.
     pub reasons: Vec<Reason>,
 }
 
-#[doc(hidden)]
-#[derive(Debug)]
+/// Why one rule does not apply to a [`StuckCall`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Reason {
     /// The rule, after its place. None for a remark on the function as a whole.
     pub rule: Option<String>,
+    /// The argument that does not match or the condition that fails, with the values involved.
     pub text: String,
 }
 
 impl Engine {
-    /// The first few calls in a normal form that are stuck, although no call inside them is.
-    #[doc(hidden)]
-    pub fn stuck_calls(&mut self, value: &Term) -> Result<Vec<StuckCall>, Error> {
+    /// Explains the first few calls in a normal form that are stuck, although no call inside them
+    /// is. There are none if the value is data.
+    ///
+    /// ```
+    /// use strait::{Engine, Program};
+    ///
+    /// let mut engine = Engine::new(&Program::compile("first([X|_]) -> X.")?);
+    /// let value = engine.eval("[first(nil)]")?;
+    /// let stuck = engine.why(&value)?;
+    /// assert_eq!(stuck[0].call.to_string(), "first(nil)");
+    /// assert_eq!(stuck[0].reasons[0].text, "argument 1: `nil` does not match `[X|_]`");
+    /// # Ok::<(), strait::Error>(())
+    /// ```
+    pub fn why(&mut self, value: &Term) -> Result<Vec<StuckCall>, Error> {
+        let _operation = self.begin()?;
         let arena = Bump::new();
         let program = self.program.rules(&arena);
         let (signature, by_symbol) = (&program.signature, program.rules_by_symbol());
@@ -87,7 +104,8 @@ impl Engine {
         let probed = probed.collect::<Result<Vec<_>, _>>()?;
         let probing = from_rules(&arena, &mut program, &self.program.0.hosts, &self.budget());
         let mut engine = Engine::new(&crate::Program::new(self.reported(probing)?));
-        engine.set_limits(self.limits);
+        // The time limit is running already, for all the probes together.
+        engine.set_limits(Limits { time: None, ..self.limits });
         engine.set_canceller(self.canceller());
         let mut reasons = Vec::new();
         for (probes, &number) in probed.iter().zip(shown) {

@@ -1,12 +1,12 @@
 //! Checks the sorts of a REC specification, and adds it to the rule set.
 
-use super::fault::{Fault, Result};
-use super::loader::Loader;
-use super::lower::{Naming, intern, undeclared};
-use super::prefix;
-use super::rec::{Declaration, Specification, Statement};
-use super::tree::{Branch, Item};
+use super::specification::{Declaration, Specification, Statement};
 use crate::diagnostic::brief;
+use crate::read::fault::{Fault, Result};
+use crate::read::loader::Loader;
+use crate::read::lower::{Naming, intern, undeclared};
+use crate::read::prefix;
+use crate::read::tree::{Branch, Item};
 use crate::rules::{Question, RuleKind, Signature, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -1,15 +1,17 @@
 //! The sections of a REC specification, in both dialects, with everything that it imports.
 
+mod sorts;
+mod specification;
+
 use super::fault::{Fault, Result, Span};
 use super::loader::Loader;
-use super::lower::Comparison;
 use super::prefix::{self, Notation};
 use super::sources::Text;
 use super::tokens::Class;
 use super::tree::{Item, Kind, Tree};
 use super::words::Words;
 use crate::rules::{Relation, Syntax};
-use rustc_hash::FxHashMap;
+use specification::{Declaration, Scope, Specification, Statement};
 use std::rc::Rc;
 
 const LIBRARY_FOLDERS: &[&str] = &["../lib", "../REC-LIB"];
@@ -40,33 +42,6 @@ const SECTIONS: &[(&str, Section)] = &[
     ("EVAL", Section::Eval),
     ("END-SPEC", Section::Outside),
 ];
-
-/// The sort of each variable.
-pub type Scope<'t> = FxHashMap<&'t str, &'t str>;
-
-pub struct Declaration<'t> {
-    pub name: Item<'t>,
-    pub arguments: Vec<Item<'t>>,
-    pub result: Item<'t>,
-}
-
-/// A rule, or without a right side a term to evaluate. Terms are marks in the tree.
-pub struct Statement<'t> {
-    pub start: Span,
-    pub left: usize,
-    pub right: Option<usize>,
-    pub conditions: Vec<Comparison<usize>>,
-    pub scope: Rc<Scope<'t>>,
-}
-
-/// All is gathered before any is checked, since a file may use what a later import declares.
-pub struct Specification<'t> {
-    pub tree: Tree<'t>,
-    pub sorts: Vec<&'t str>,
-    pub variable_sorts: Vec<Item<'t>>,
-    pub declarations: Vec<Declaration<'t>>,
-    pub statements: Vec<Statement<'t>>,
-}
 
 struct File<'t> {
     words: Words<'t, 'static>,
@@ -99,7 +74,7 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
     }
     loader.hold(&specification.tree);
     // What is missing after a syntax error would only give false reports.
-    if loader.has_errors() { Ok(()) } else { super::sorts::check_and_add(loader, &specification) }
+    if loader.has_errors() { Ok(()) } else { sorts::check_and_add(loader, &specification) }
 }
 
 impl<'t> File<'t> {
