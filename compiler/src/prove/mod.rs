@@ -1,5 +1,18 @@
-//! Reasoning about rules without running them: completion, `check` and infeasibility.
+//! Reasoning about rules without running them. Each module uses only those listed before it.
+//!
+//! | module | holds |
+//! |---|---|
+//! | `symbolic` | matching, unification and indexing of terms with variables |
+//! | `rewriting` | clauses, their critical pairs, and simplification under conditions |
+//! | `order` | the path order and the Knuth-Bendix order |
+//! | `check`, `completion`, `infeasibility` | the commands of those names |
+//! | `priority` | where the order of a function's rules matters |
 
+pub mod check;
 pub mod completion;
 pub mod infeasibility;
+mod order;
+#[allow(dead_code)]
+pub(crate) mod priority;
+mod rewriting;
 pub mod symbolic;

@@ -2,7 +2,7 @@
 
 use crate::{Diagnostic, Engine, Error, Stop};
 use bumpalo::Bump;
-use strait_compiler::prove::completion::{self, Report, Termination};
+use strait_compiler::prove::check::{self, Report, Termination};
 use strait_compiler::rules::Syntax;
 use strait_compiler::{lint, read};
 
@@ -62,7 +62,7 @@ impl Engine {
         if let Some(Diagnostic(obstacle)) = &self.program.0.obstacle {
             warnings.push(obstacle.clone().into_warning());
         } else if rules.signature.syntax() != Syntax::Prolog {
-            let report = completion::check(&rules, &budget);
+            let report = check::check(&rules, &budget);
             [termination, overlaps] = properties(&report);
             stop = report.stopped.map(|stop| self.canceller.met(stop));
             warnings.extend(report.diagnostics);

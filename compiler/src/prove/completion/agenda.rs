@@ -1,7 +1,7 @@
 //! The work that completion has yet to do, smallest first. Only finitely many distinct tasks have
 //! any one weight, so each gets its turn.
 
-use super::clause::Clause;
+use crate::prove::rewriting::clause::Clause;
 use crate::rules::RuleKind;
 use std::collections::{BTreeMap, VecDeque};
 

@@ -1,29 +1,19 @@
-//! Extending a program by superposition (Fribourg), and the analyses of `strait check`.
+//! Extending a program by superposition (Fribourg).
 
 mod agenda;
-mod built_in;
-mod check;
-mod clause;
-mod conditions;
-mod order;
 mod orient;
-mod overlap;
-mod rewriter;
-mod roles;
 mod saturation;
-mod system;
 #[cfg(test)]
 mod tests;
 
-pub use check::{Report, Termination, check};
-pub use order::{PathOrder, PrecedenceError, parse_precedence};
+pub use crate::prove::order::{PathOrder, PrecedenceError, parse_precedence};
 
+use crate::prove::rewriting::system::Life;
 use crate::prove::symbolic::{Algebra, Effort};
 use crate::rules::{Rule, RuleKind, RuleSet, Symbol};
 use bumpalo::Bump;
 use saturation::Saturation;
 use strait_vm::{Budget, Stop};
-use system::Life;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

@@ -1,9 +1,9 @@
 //! Turning a simplified equation into rules.
 
-use super::clause::Clause;
-use super::order::Order;
-use super::roles::Roles;
-use super::system::{Entry, Life, Status};
+use crate::prove::order::Order;
+use crate::prove::rewriting::clause::Clause;
+use crate::prove::rewriting::roles::Roles;
+use crate::prove::rewriting::system::{Entry, Life, Status};
 use crate::prove::symbolic::{Algebra, Halt};
 use crate::rules::{RuleKind, Term};
 

@@ -1,14 +1,14 @@
 //! The completion loop. A task changes the rules only once its work is done, so a stop loses nothing.
 
 use super::agenda::{Agenda, Candidate, Task};
-use super::clause::Clause;
-use super::conditions::simplify;
-use super::order::{Order, infer};
 use super::orient::{Oriented, orient};
-use super::overlap::Overlap;
-use super::rewriter::Rewriter;
-use super::system::{Entry, Life, Status, System};
 use super::{Obstacle, Options, Progress};
+use crate::prove::order::{Order, infer};
+use crate::prove::rewriting::clause::Clause;
+use crate::prove::rewriting::conditions::simplify;
+use crate::prove::rewriting::overlap::Overlap;
+use crate::prove::rewriting::rewriter::Rewriter;
+use crate::prove::rewriting::system::{Entry, Life, Status, System};
 use crate::prove::symbolic::{Algebra, Found, Halt, Index};
 use crate::rules::{RuleKind, RuleSet};
 use strait_vm::Stop;

@@ -106,6 +106,26 @@ pub fn replace(term: Term<'_>, position: usize, replacement: Term<'_>) -> TermBu
     TermBuf(result)
 }
 
+/// Replaces each outermost proper subterm for which `replacement` gives a term.
+pub fn replace_parts<'t>(
+    term: Term<'t>,
+    mut replacement: impl FnMut(Term<'t>) -> Option<TermBuf>,
+) -> TermBuf {
+    let (mut writer, mut position) = (TermWriter::default(), 1);
+    writer.head_of(term);
+    while position < term.size() {
+        let part = term.subterm(position);
+        if let Some(other) = replacement(part) {
+            writer.term(other.term());
+            position += part.size();
+        } else {
+            writer.head_of(part);
+            position += 1;
+        }
+    }
+    writer.finish()
+}
+
 /// Replaces all variables at once; one without a value stays.
 pub fn substitute<'v>(term: Term<'_>, mut value: impl FnMut(u32) -> Option<Term<'v>>) -> TermBuf {
     let mut writer = TermWriter::default();

@@ -19,7 +19,7 @@ mod unification;
 
 pub use ac_matching::{Bindings, Continuation, Found};
 pub use algebra::{Algebra, cancel, summands};
-pub use buffer::{TermBuf, TermWriter, copy_to, replace, substitute};
+pub use buffer::{TermBuf, TermWriter, copy_to, replace, replace_parts, substitute};
 pub use effort::{Effort, Halt, MAX_TERM_SIZE};
 pub use index::Index;
 pub use matching::Matcher;

@@ -2,7 +2,8 @@
 
 use super::printed;
 use crate::print::term_to_string;
-use crate::prove::completion::{Completion, Options, PathOrder, Progress, check};
+use crate::prove::check::check;
+use crate::prove::completion::{Completion, Options, PathOrder, Progress};
 use crate::prove::symbolic::sample::{Random, program};
 use crate::prove::symbolic::{Matcher, TermBuf, replace};
 use crate::rules::{Head, Rule, RuleKind, Signature, Term};

@@ -7,9 +7,9 @@ mod tests;
 
 pub use report::{Report, Termination};
 
-use super::order::infer;
-use super::rewriter::Rewriter;
-use super::system::System;
+use crate::prove::order::infer;
+use crate::prove::rewriting::rewriter::Rewriter;
+use crate::prove::rewriting::system::System;
 use crate::prove::symbolic::{Algebra, Effort};
 use crate::rules::{RuleKind, RuleSet};
 use strait_vm::{Budget, Stop};

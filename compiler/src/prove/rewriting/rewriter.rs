@@ -2,12 +2,19 @@
 
 use super::built_in;
 use super::clause::Premise;
+use super::facts::Facts;
 use super::system::{Entry, Life, Status, System};
 use crate::prove::symbolic::{Algebra, Bindings, Continuation, Found, Halt, TermBuf, replace};
 use crate::rules::{Relation, RuleKind, Symbol, Term};
 
 /// How deep the conditions of conditions are followed.
 const MAX_NESTING: u32 = 8;
+
+/// Decides which `->` rules may rewrite a call, where not all of them are equations.
+pub trait Gate {
+    /// Whether the rule with this number, which applies to `call`, gives its value in every instance.
+    fn admits(&self, rewriter: Rewriter<'_>, rule: usize, call: Term<'_>) -> Found;
+}
 
 #[derive(Clone, Copy)]
 pub struct Rewriter<'r> {
@@ -17,12 +24,32 @@ pub struct Rewriter<'r> {
     lemmas: bool,
     trusted: bool,
     nesting: u32,
+    facts: Option<&'r Facts<'r>>,
+    gate: Option<&'r dyn Gate>,
 }
 
 impl<'r> Rewriter<'r> {
     /// For simplifying a rule of this kind.
     pub fn new(algebra: Algebra<'r>, system: &'r System, kind: RuleKind) -> Self {
-        Self { algebra, system, lemmas: !kind.narrows(), trusted: true, nesting: 0 }
+        Self {
+            algebra,
+            system,
+            lemmas: !kind.narrows(),
+            trusted: true,
+            nesting: 0,
+            facts: None,
+            gate: None,
+        }
+    }
+
+    /// Takes the `facts` to hold.
+    pub(super) fn assuming(self, facts: &'r Facts<'r>) -> Self {
+        Self { facts: Some(facts), ..self }
+    }
+
+    /// Takes only the steps that `gate` admits.
+    pub fn gated(self, gate: &'r dyn Gate) -> Self {
+        Self { gate: Some(gate), ..self }
     }
 
     /// Uses only rules that the ordering supports.
@@ -73,8 +100,14 @@ impl<'r> Rewriter<'r> {
     fn reduce(self, term: Term<'_>, eagerly: bool) -> Result<Option<TermBuf>, Halt> {
         let (algebra, roles) = (self.algebra, &self.system.roles);
         // A step could copy a choice that must be made once.
-        if term.symbol().is_none() || roles.holds_choice(term) {
+        if term.symbol().is_none() || term.arguments().any(|part| roles.holds_choice(part)) {
             return Ok(None);
+        }
+        if let Some(facts) = self.facts {
+            algebra.effort.note(facts.count());
+            if let Some(value) = facts.value_of(term) {
+                return Ok(Some(value.into()));
+            }
         }
         if roles.built_in(term).is_some() {
             return Ok(built_in::evaluate(algebra, roles, term));
@@ -88,7 +121,9 @@ impl<'r> Rewriter<'r> {
             let (left, right) = (entry.clause.left.term(), entry.clause.right.term());
             let applied = algebra.matches_part(left, term, &mut |bindings, rest| {
                 self.satisfy(&entry.clause.premises, bindings, &mut |bindings| {
-                    if !is_bound(right, bindings) {
+                    let is_admitted =
+                        || self.gate.map_or(Ok(true), |g| g.admits(self, number, term));
+                    if !is_bound(right, bindings) || !is_admitted()? {
                         return Ok(false);
                     }
                     let value = match (eagerly, rest) {
@@ -114,6 +149,9 @@ impl<'r> Rewriter<'r> {
     fn uses(self, entry: &Entry) -> bool {
         let is_lazy =
             || entry.clause.left.term().symbol().is_some_and(|s| self.algebra.signature.is_lazy(s));
+        if self.gate.is_some() {
+            return entry.kind == RuleKind::Rewrite && !is_lazy();
+        }
         entry.life == Life::Active
             && (entry.kind == RuleKind::Rewrite || entry.kind == RuleKind::Lemma && self.lemmas)
             && (entry.status == Status::Ordered
@@ -159,10 +197,11 @@ impl<'r> Rewriter<'r> {
     /// Whether the relation holds in all instances of two normal forms, or in none.
     pub fn decide(self, relation: Relation, left: Term<'_>, right: Term<'_>) -> Option<bool> {
         let roles = &self.system.roles;
-        let same = left == right
+        let assumed = self.facts.and_then(|facts| facts.are_equal(left, right));
+        let same = (left == right || assumed == Some(true))
             && !roles.holds_choice(left)
             && (relation != Relation::JoinsStrictly || roles.is_value(left));
-        (same || roles.clash(self.algebra, left, right))
+        (same || assumed == Some(false) || roles.clash(self.algebra, left, right))
             .then_some(same != (relation == Relation::Differs))
     }
 

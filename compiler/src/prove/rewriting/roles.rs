@@ -2,13 +2,17 @@
 
 use super::clause::Clause;
 use crate::prove::symbolic::Algebra;
-use crate::rules::{Head, Relation, RuleSet, Symbol, Term, Theory};
+use crate::rules::{Head, Relation, RuleSet, Signature, Symbol, Term, Theory};
 use rustc_hash::FxHashSet;
 use std::cell::Cell;
 
 #[derive(Clone, Debug)]
 pub struct Roles {
     defined: Vec<bool>,
+    built_in: Vec<bool>,
+    /// Functions that may have a value where no left side matches: the host's, and those with a
+    /// [computed pattern](Self::is_computed).
+    opaque: Vec<bool>,
     /// Symbols whose calls may have several values, and so may not be copied or equated.
     choosing: Vec<bool>,
     /// Constructors that some decision took to be free of equations.
@@ -24,7 +28,38 @@ impl Roles {
             .iter()
             .filter_map(|rule| rule.left.symbol())
             .for_each(|s| defined[s.index()] = true);
-        Self { defined, relied_on: vec![Cell::new(false); none.len()], choosing: none }
+        let signature = &program.signature;
+        let is_built_in = |s: Symbol| s.has_built_in() && signature.theory(s) == Theory::Free;
+        let mut roles = Self {
+            defined,
+            built_in: signature.symbols().map(is_built_in).collect(),
+            opaque: none.clone(),
+            relied_on: vec![Cell::new(false); none.len()],
+            choosing: none,
+        };
+        for rule in &program.rules {
+            let Some(head) = rule.left.symbol() else { continue };
+            let mut parts = rule.left.subterms().skip(1);
+            roles.opaque[head.index()] |= parts.any(|part| roles.is_computed(signature, part));
+        }
+        roles
+    }
+
+    /// Records that the embedding program defines `symbol`.
+    pub fn add_host(&mut self, symbol: Symbol) {
+        self.defined[symbol.index()] = true;
+        self.opaque[symbol.index()] = true;
+    }
+
+    pub fn is_opaque(&self, symbol: Symbol) -> bool {
+        self.opaque[symbol.index()]
+    }
+
+    /// Whether this part of a left side may match a value of another shape, as `N + 1` matches 3.
+    /// Any other call there matches only a call that is stuck.
+    pub fn is_computed(&self, signature: &Signature, part: Term<'_>) -> bool {
+        self.built_in(part).is_some_and(strait_vm::is_arithmetic)
+            || part.symbol().is_some_and(|symbol| signature.is_lazy(symbol))
     }
 
     /// Marks the `sources` and every function that can call one.
@@ -56,7 +91,7 @@ impl Roles {
 
     /// The built-in function at the top of `term`, unless the program has taken it over.
     pub fn built_in(&self, term: Term<'_>) -> Option<Symbol> {
-        term.symbol().filter(|&symbol| symbol.has_built_in() && !self.is_defined(symbol))
+        term.symbol().filter(|&symbol| self.built_in[symbol.index()] && !self.is_defined(symbol))
     }
 
     pub fn holds_built_in(&self, term: Term<'_>) -> bool {
@@ -72,10 +107,10 @@ impl Roles {
         left.symbol().is_some_and(|s| self.is_defined(s) || s.index() >= Symbol::FIXED.len())
     }
 
-    fn is_constructor(&self, head: Head) -> bool {
+    pub fn is_constructor(&self, head: Head) -> bool {
         match head {
             Head::Variable(_) => false,
-            Head::Symbol(symbol) => !symbol.has_built_in() && !self.is_defined(symbol),
+            Head::Symbol(symbol) => !self.built_in[symbol.index()] && !self.is_defined(symbol),
             Head::Integer(_) | Head::Big(_) => true,
         }
     }

@@ -1,10 +1,10 @@
 //! Whether rules agree where they overlap. A breach is reported only with a term that shows it.
 
 use super::Report;
-use crate::prove::completion::clause::{Clause, Premise};
-use crate::prove::completion::conditions::simplify;
-use crate::prove::completion::overlap::Overlap;
-use crate::prove::completion::rewriter::Rewriter;
+use crate::prove::rewriting::agreement::agrees;
+use crate::prove::rewriting::clause::{Clause, Premise};
+use crate::prove::rewriting::overlap::Overlap;
+use crate::prove::rewriting::rewriter::Rewriter;
 use crate::prove::symbolic::{Found, Halt, TermBuf, substitute};
 use crate::rules::{Head, Relation, RuleKind, RuleSet, Term};
 use strait_vm::Stop;
@@ -75,7 +75,7 @@ fn check_rule(
 }
 
 fn judge(rewriter: Rewriter<'_>, overlap: &Overlap, has_lemma: bool) -> Result<Verdict, Halt> {
-    if simplify(rewriter, overlap.pair.clone())?.is_none() {
+    if agrees(rewriter, &overlap.pair)? {
         return Ok(Verdict::Agree);
     }
     let premises = &overlap.pair.premises;

@@ -1,5 +1,5 @@
 use super::*;
-use crate::prove::completion::PathOrder;
+use crate::prove::order::PathOrder;
 use crate::prove::symbolic::sample::program;
 use bumpalo::Bump;
 

@@ -4,7 +4,7 @@
 //! orientations and never soundness.
 
 use super::{Comparison, Order, PathOrder, Precedence};
-use crate::prove::completion::{clause::Clause, roles::Roles};
+use crate::prove::rewriting::{clause::Clause, roles::Roles};
 use crate::prove::symbolic::{Algebra, Effort, Found};
 use crate::rules::{Symbol, Term, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};

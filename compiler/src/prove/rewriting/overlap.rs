@@ -50,26 +50,7 @@ impl System {
         {
             return Ok(());
         }
-        // One variable is left free for extending the outer rule.
-        let offset = upper.clause.variable_bound() + 1;
-        let apart = lower.clause.map(|term| {
-            algebra.effort.spend(8 + term.size())?;
-            Ok(shift(term, offset))
-        })?;
-        let fresh = offset + lower.clause.variable_bound();
-        let extended_lower = extension(algebra, &apart, fresh)?;
-        for position in positions {
-            let extended_upper = match position {
-                0 => extension(algebra, &upper.clause, offset - 1)?,
-                _ => None,
-            };
-            for upper in std::iter::once(&upper.clause).chain(&extended_upper) {
-                for lower in std::iter::once(&apart).chain(&extended_lower) {
-                    superpose(algebra, upper, position, lower, fresh + 1, visit)?;
-                }
-            }
-        }
-        Ok(())
+        overlaps_at(algebra, &upper.clause, &positions, &lower.clause, visit)
     }
 
     /// Whether a rule can give two results for one call.
@@ -78,6 +59,37 @@ impl System {
         !clause.terms().all(|term| algebra.is_free(term))
             || !self.roles.determines(clause, [clause.right.term()])
     }
+}
+
+/// Visits the overlaps of `lower` on these positions of `upper`'s left side, but for those whose two
+/// results are the same term.
+pub fn overlaps_at(
+    algebra: Algebra<'_>,
+    upper: &Clause,
+    positions: &[usize],
+    lower: &Clause,
+    visit: Visit<'_>,
+) -> Result<(), Halt> {
+    // One variable is left free for extending the outer rule.
+    let offset = upper.variable_bound() + 1;
+    let apart = lower.map(|term| {
+        algebra.effort.spend(8 + term.size())?;
+        Ok(shift(term, offset))
+    })?;
+    let fresh = offset + lower.variable_bound();
+    let extended_lower = extension(algebra, &apart, fresh)?;
+    for &position in positions {
+        let extended_upper = match position {
+            0 => extension(algebra, upper, offset - 1)?,
+            _ => None,
+        };
+        for upper in std::iter::once(upper).chain(&extended_upper) {
+            for lower in std::iter::once(&apart).chain(&extended_lower) {
+                superpose(algebra, upper, position, lower, fresh + 1, visit)?;
+            }
+        }
+    }
+    Ok(())
 }
 
 /// `left + Rest = right + Rest` for a sum, unless the rule already covers that.

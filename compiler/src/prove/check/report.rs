@@ -3,8 +3,8 @@
 use super::pairs::Breach;
 use crate::diagnostic::Diagnostic;
 use crate::print::{rule_to_string, term_to_string};
-use crate::prove::completion::PathOrder;
-use crate::prove::completion::clause::variable_name;
+use crate::prove::order::PathOrder;
+use crate::prove::rewriting::clause::variable_name;
 use crate::prove::symbolic::{Renaming, TermBuf};
 use crate::rules::{Rule, RuleSet, Theory};
 use std::fmt;

@@ -10,7 +10,7 @@ mod tests;
 pub use given::{PrecedenceError, parse_precedence};
 pub use infer::infer;
 
-use super::clause::Clause;
+use crate::prove::rewriting::clause::Clause;
 use crate::prove::symbolic::{Algebra, Found, cancel};
 use crate::rules::{Head, Term};
 use rustc_hash::FxHashMap;
@@ -164,7 +164,10 @@ fn all<T>(items: impl IntoIterator<Item = T>, test: impl FnMut(T) -> Found) -> F
 }
 
 /// Whether each variable occurs in `left` at least as often as in `right`.
-fn has_all_variables(left: impl Iterator<Item = u32>, right: impl Iterator<Item = u32>) -> bool {
+pub fn has_all_variables(
+    left: impl Iterator<Item = u32>,
+    right: impl Iterator<Item = u32>,
+) -> bool {
     let mut balance = FxHashMap::<u32, i32>::default();
     left.for_each(|variable| *balance.entry(variable).or_default() += 1);
     right.for_each(|variable| *balance.entry(variable).or_default() -= 1);
