@@ -33,14 +33,14 @@ impl Run {
             variable_count: query.variables.len(),
             parameters: &named,
         };
-        let (mut space, is_complete) = engine.start_strategy(goal, options)?;
+        let is_complete = engine.start_strategy(goal, options)?;
         if let Some(watch) = &options.watch {
             let listener = watch.listener(engine, query, names.clone());
-            space = engine.machine.as_mut().expect("it has the space").observe(space, listener);
+            engine.machine.as_mut().expect("it has the goal").observe(listener);
         }
         let is_prolog = engine.signature.syntax() == Syntax::Prolog;
         let order = if is_prolog { Order::DepthFirst } else { options.machine_order() };
-        let search = Search::new(space, order, !is_prolog);
+        let search = Search::new(order, !is_prolog);
         Ok(Self { search, names, is_complete, subsumes: options.subsumes, has_answers: false })
     }
 

@@ -7,8 +7,7 @@ use strait_compiler::generate::Goal;
 use strait_compiler::generate::strategy::{self, Feature, Scope, reaches_call};
 use strait_compiler::rules::{RuleSet, Syntax};
 use strait_vm::Mode;
-use strait_vm::search::Space;
-use strait_vm::strategies::{Policy, Settings};
+use strait_vm::policies::{Policy, Settings};
 
 /// What no policy handles.
 const FOREIGN: [Feature; 5] = [
@@ -93,18 +92,18 @@ impl Engine {
         }))
     }
 
-    /// The space of a goal, and whether exhausting it proves that there are no other answers.
+    /// Starts on a goal, and says whether exhausting it proves that there are no other answers.
     pub(crate) fn start_strategy(
         &mut self,
         goal: Goal<'_, '_>,
         options: &SolveOptions,
-    ) -> Result<(Box<dyn Space>, bool), Error> {
+    ) -> Result<bool, Error> {
         let (is_plain, strategy) = (self.check_options(goal, options)?, options.strategy);
         if self.signature.syntax() == Syntax::Prolog {
-            return Ok((self.start_solver(goal, Mode::Prolog, 0)?, true));
+            return self.start_solver(goal, Mode::Prolog, 0).map(|()| true);
         }
         if strategy == Strategy::Auto && !is_plain && !options.subsumes {
-            return Ok((self.start_solver(goal, Mode::Auto, 0)?, true));
+            return self.start_solver(goal, Mode::Auto, 0).map(|()| true);
         }
         let arena = Bump::new();
         let rules = RuleSet { signature: self.signature.clone(), ..self.program.rules(&arena) };
@@ -147,13 +146,13 @@ impl Engine {
         warning.into_iter().for_each(|warning| self.warn(warning));
 
         let Some(settings) = settings else {
-            return Ok((self.start_solver(goal, Mode::Innermost, 0)?, is_complete));
+            return self.start_solver(goal, Mode::Innermost, 0).map(|()| is_complete);
         };
         let plan = self.compile_query(|signature, module, budget| {
             strategy::compile(&arena, signature, &scope, goal, settings, module, budget)
         })?;
-        let space = self.machine.as_mut().expect("it has the plan").start_policy(plan);
-        Ok((Box::new(space.map_err(|halt| self.explain(halt))?), is_complete))
+        let started = self.machine.as_mut().expect("it has the plan").start_policy(plan);
+        started.map(|()| is_complete).map_err(|halt| self.explain(halt))
     }
 }
 

@@ -1,152 +1,127 @@
-//! The machine: one heap, with the simplifier and the solver that share it.
+//! The machine: one core, with the simplifier and the solver that work on it.
 
-use crate::code::{InvalidCode, Module, Verified};
-use crate::counts::{Counts, Totals};
-use crate::heap::{Heap, Roots};
-use crate::logic::Solver;
-use crate::native::Native;
-use crate::simplify::{External, Stack};
-use crate::strategies::observer::Observer;
-use crate::{Budget, Graph, Shape, Shapes, Stop, Symbol, Value};
+use crate::code::{InvalidCode, Module, ProcedureId, Verified};
+use crate::core::Core;
+use crate::observer::Listener;
+use crate::policies::Plan;
+use crate::region::Region;
+use crate::search::Search;
+use crate::simplify::Simplifier;
+use crate::solve::IdleSolver;
+use crate::term::Heap;
+use crate::{
+    Answer, Budget, Counts, Graph, Halt, HostFunction, Mode, PrintOrder, Shapes, Stop, Symbol,
+    Tier, Totals, Value,
+};
 use std::sync::Arc;
 
-/// An instruction allocates at most this many words for each word of its code.
-const ALLOCATION_PER_CODE_WORD: usize = 4;
-
-/// How simplifying code runs. Counting always interprets, and so does a build without native code.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Tier {
-    /// Interprets each function until compiling it would have paid.
-    #[default]
-    Auto,
-    Bytecode,
-    /// Compiles each function before its first call.
-    Native,
-}
+/// Where address space is rationed, the allowance shrinks no further than this many words.
+const LEAST_ALLOWANCE: usize = 1 << 17;
+/// The address space to leave for all else, in words: some for each word of the allowance (the
+/// native stack, and vectors while they grow), and some for threads and the compiler.
+const SPARE_PER_WORD: usize = 3;
+const SPARE_WORDS: usize = 6 << 20;
 
 /// Runs one module. It may move between threads; it shares nothing that changes.
 #[derive(Debug)]
 pub struct Machine {
-    pub(crate) module: Arc<Verified>,
-    pub(crate) heap: Heap,
-    pub(crate) stack: Stack,
-    pub(crate) tier: Tier,
-    pub(crate) native: Native,
-    pub(crate) solver: Solver,
-    pub(crate) external: External,
-    /// Values that the machine's own Rust code holds across a safe point.
-    pub(crate) roots: Roots,
-    pub(crate) budget: Budget,
-    pub(crate) totals: Totals,
-    pub(crate) counts: Option<Counts>,
-    pub(crate) observer: Option<Box<Observer>>,
-    /// The name of each symbol, as in [`SymbolCode`](crate::code::SymbolCode), added ones included.
-    pub(crate) names: Vec<u32>,
-    /// The number of the next rigid variable that a search may leave in an evaluated term.
-    pub(crate) next_rigid: u32,
-    /// Bytes that a search holds outside the machine.
-    pub(crate) search_bytes: usize,
+    core: Core,
+    simplifier: Simplifier,
+    solver: IdleSolver,
     /// Whether a search or a stopped evaluation has left state behind.
-    pub(crate) needs_reset: bool,
-    pub(crate) scratch: Vec<Value>,
-    pub(crate) matcher: crate::theory::Matcher,
-    pub(crate) print_order: crate::theory::PrintOrder,
+    needs_reset: bool,
+}
+
+/// A heap and a stack of `allowance` words, if they fit together and leave room to spare.
+fn reserve(module: &Verified, allowance: usize) -> Result<(Heap, Simplifier), Stop> {
+    let heap = Heap::new(module.statics.word_count(), module.cache_slots as usize, allowance)?;
+    let simplifier = Simplifier::new(module, allowance)?;
+    if allowance > LEAST_ALLOWANCE {
+        Region::reserve(allowance.saturating_mul(SPARE_PER_WORD).saturating_add(SPARE_WORDS))?;
+    }
+    Ok((heap, simplifier))
 }
 
 impl Machine {
-    pub fn new(module: Arc<Verified>, budget: Budget) -> Result<Self, Stop> {
-        let statics = &module.statics.words;
-        let mut heap = Heap::new(statics.len(), module.cache_slots as usize, budget.max_memory())?;
-        heap.shapes = module.shapes.clone();
-        heap.load_statics(statics, 0)?;
-        check_margin(&module, &heap)?;
-        Ok(Self {
-            stack: Stack::new(heap.allowance())?,
-            tier: Tier::default(),
-            native: Native::new(module.functions.last().map_or(0, |last| last.code.end as usize)),
-            solver: Solver::new(&module)?,
-            external: External::default(),
-            roots: Roots::default(),
-            totals: Totals::default(),
-            counts: None,
-            observer: None,
-            names: module.symbols.iter().map(|symbol| symbol.name).collect(),
-            next_rigid: 0,
-            search_bytes: 0,
-            needs_reset: false,
-            scratch: Vec::new(),
-            matcher: Default::default(),
-            print_order: Default::default(),
-            module,
-            heap,
-            budget,
-        })
+    /// Its budget has less memory than this one, if the system grants too little address space.
+    pub fn new(module: Arc<Verified>, mut budget: Budget) -> Result<Self, Stop> {
+        let mut allowance = (budget.max_memory() / size_of::<Value>()).min(Heap::MOST_WORDS);
+        let (heap, simplifier) = loop {
+            match reserve(&module, allowance) {
+                Err(_) if allowance > LEAST_ALLOWANCE => allowance -= allowance / 4,
+                reserved => break reserved?,
+            }
+            budget = budget.with_max_memory(allowance * size_of::<Value>());
+        };
+        let core = Core::new(module, heap, budget)?;
+        Ok(Self { core, simplifier, solver: IdleSolver::default(), needs_reset: false })
     }
 
     pub fn module(&self) -> &Module {
-        &self.module
+        &self.core.module
     }
 
     /// The module's symbols, then those added since.
     pub fn shapes(&self) -> &Shapes {
-        &self.heap.shapes
+        &self.core.heap.shapes
     }
 
     /// Adds a constructor. `name` is the first symbol that has its name, or else its own number.
     pub fn add_symbol(&mut self, arity: usize, name: u32) -> Symbol {
-        self.name_new_symbols();
-        self.heap.shapes.0.push(Shape::constructor(arity));
-        self.names.push(name);
-        Symbol(self.names.len() as u32 - 1)
-    }
-
-    /// Host functions add symbols without naming them.
-    fn name_new_symbols(&mut self) {
-        self.names.extend(self.names.len() as u32..self.heap.shapes.0.len() as u32);
+        self.core.add_symbol(arity, name)
     }
 
     /// The first symbol with this one's name. Prolog programs can make new symbols from old names.
     pub fn name_of(&self, symbol: Symbol) -> Symbol {
-        self.names.get(symbol.index()).map_or(symbol, |&name| Symbol(name))
+        self.core.name_of(symbol)
+    }
+
+    pub fn set_host_function(&mut self, symbol: Symbol, function: HostFunction) {
+        self.core.set_host_function(symbol, function);
+    }
+
+    /// Sets the order in which the arguments of commutative symbols leave the machine.
+    pub fn print_order(&mut self) -> &mut PrintOrder {
+        self.core.print_order()
     }
 
     pub fn set_tier(&mut self, tier: Tier) {
-        self.tier = tier;
+        self.simplifier.set_tier(tier);
     }
 
     /// How many functions have been compiled to machine code.
     pub fn compiled_functions(&self) -> usize {
-        self.native.compiled_functions()
+        self.simplifier.compiled_functions()
     }
 
     /// Collects at every safe point, to expose missed roots in tests.
     pub fn set_stress(&mut self, stress: bool) {
-        self.heap.set_stress(stress);
+        self.core.heap.set_stress(stress);
     }
 
     /// Chooses the counting variant of the dispatch loops from here on, or the plain one.
     pub fn set_counting(&mut self, is_counting: bool) {
-        self.counts = is_counting.then(|| Counts::new(&self.module));
+        self.core.counts = is_counting.then(|| Counts::new(&self.core.module));
     }
 
     /// Limits the rewrites and narrowing steps from here on. It holds only while counting.
     pub fn allow_steps(&mut self, steps: u64) {
-        if let Some(counts) = &mut self.counts {
-            counts.max_steps =
-                steps.saturating_add(self.totals.rewrites + self.totals.narrowing_steps);
+        let Core { counts, totals, .. } = &mut self.core;
+        if let Some(counts) = counts {
+            counts.max_steps = steps.saturating_add(totals.rewrites + totals.narrowing_steps);
         }
     }
 
     pub fn budget(&self) -> &Budget {
-        &self.budget
+        &self.core.budget
     }
 
     pub fn totals(&self) -> Totals {
-        Totals { collections: self.heap.collections, ..self.totals }
+        Totals { collections: self.core.heap.collections, ..self.core.totals }
     }
 
     pub fn counts(&self) -> Option<&Counts> {
-        self.counts.as_ref()
+        self.core.counts.as_ref()
     }
 
     /// Replaces the previous query's code by what `append` adds to the module.
@@ -155,87 +130,65 @@ impl Machine {
         append: impl FnOnce(&mut Module) -> Result<T, E>,
     ) -> Result<T, E> {
         self.reset();
-        self.name_new_symbols();
-        let module = Arc::make_mut(&mut self.module);
-        for index in module.symbols.len()..self.names.len() {
-            module.add_constructor(self.heap.shapes.0[index].arity as usize, self.names[index]);
-        }
-        let added = module.set_query(&self.budget, append)?;
-        let start = module.program_end();
-        if let Some(counts) = &mut self.counts {
-            counts.set_query(start.code, module.code.len());
-        }
-        let loaded = check_margin(module, &self.heap)
-            .and_then(|()| self.heap.load_statics(&module.statics.words, start.statics))
-            .and_then(|()| self.solver.load(module, start));
-        loaded.map(|()| added).map_err(|stop| InvalidCode::from(stop).into())
+        self.solver.forget_query(&self.core.module);
+        self.core.set_query(append)
     }
 
     /// Forgets all terms and all work in progress.
-    pub(crate) fn reset(&mut self) {
+    fn reset(&mut self) {
         if std::mem::take(&mut self.needs_reset) {
-            self.heap.clear();
-            self.stack.clear();
-            self.native.clear();
+            self.core.clear();
+            self.simplifier.clear();
             self.solver.clear();
-            self.external.forget_values();
-            self.roots = Roots::default();
-            self.observer = None;
-            self.search_bytes = 0;
         }
     }
 
-    /// The bytes in use outside the heap.
-    fn outside_bytes(&self) -> usize {
-        let own = self.stack.bytes() + self.native.bytes() + self.solver.bytes();
-        own + self.external.bytes() + size_of_val(&*self.roots) + self.search_bytes
+    /// Starts on a term or a goal with this many rigid variables.
+    fn begin(&mut self, rigid: u32) {
+        self.reset();
+        self.needs_reset = true;
+        self.core.start_with_rigid(rigid);
     }
 
-    /// The words of memory that are left.
-    #[inline]
-    pub(crate) fn room(&self) -> usize {
-        let used = (self.heap.footprint() + self.outside_bytes()) / size_of::<Value>();
-        self.heap.allowance().saturating_sub(used)
+    /// The normal form of a graph's one term. Its variables become rigid, with the same numbers.
+    /// With `keep` false, the result is computed in full but the graph returned is empty.
+    pub fn evaluate(&mut self, term: &Graph, keep: bool) -> Result<Graph, Halt> {
+        self.begin(term.variable_count());
+        let value =
+            self.simplifier.on(&mut self.core, &mut self.solver).normalize(term, 0, false)?;
+        let result = self.core.export(if keep { &value } else { &[] })?;
+        self.needs_reset = false;
+        Ok(self.core.plain(result)?)
     }
 
-    /// Fails if the work must stop.
-    pub(crate) fn poll(&self) -> Result<(), Stop> {
-        if self.room() == 0 { Err(Stop::Memory) } else { self.budget.check() }
+    /// Starts on a goal: a procedure that takes a list of `variables` new variables followed by
+    /// `rigid` rigid ones, and whose result (unless it is Prolog) is `true`.
+    pub fn start_goal(
+        &mut self,
+        goal: ProcedureId,
+        mode: Mode,
+        variables: usize,
+        rigid: u32,
+    ) -> Result<(), Halt> {
+        self.begin(rigid);
+        self.solver.start_goal(&mut self.core, &mut self.simplifier, goal, mode, variables)
     }
 
-    /// Collects. Every live value must be in a root: the stack, the solver or `roots`.
-    #[cold]
-    pub(crate) fn collect(&mut self) -> Result<(), Stop> {
-        self.budget.check()?;
-        self.solver.tidy(&mut self.heap);
-        let outside = self.outside_bytes();
-        let Self { heap, stack, native, solver, roots, module, .. } = self;
-        heap.collect(outside, |tracer| {
-            stack.trace(module, tracer);
-            native.trace(tracer);
-            solver.trace(tracer);
-            roots.trace(tracer);
-        })
+    /// Starts on the goal of a plan that has just been compiled as the query.
+    pub fn start_policy(&mut self, plan: Plan) -> Result<(), Halt> {
+        self.begin(0);
+        self.solver.start_policy(&mut self.core, &mut self.simplifier, plan)
     }
 
-    /// A safe point for the machine's own Rust code.
-    #[inline]
-    pub(crate) fn safe_point(&mut self) -> Result<(), Stop> {
-        if self.heap.is_full() { self.collect() } else { Ok(()) }
+    /// Lets a listener hear the search for the goal that has just been started. Compiled code is
+    /// heard only while it is counted.
+    pub fn observe(&mut self, listener: Box<dyn Listener>) {
+        self.core.observe(listener);
     }
 
-    /// Copies terms off the heap, within the memory that is left.
-    pub(crate) fn export(&mut self, roots: &[Value]) -> Result<Graph, Stop> {
-        // The copy's work lists take about as much room again as the copy.
-        let room = self.room() / 2;
-        self.heap
-            .export(roots, room, &self.budget)
-            .ok_or_else(|| self.budget.check().err().unwrap_or(Stop::Memory))
+    /// The next answer to the goal that was started last, or None once it is proved that there is
+    /// no other. After an error the search must not be used again.
+    pub fn next_answer(&mut self, search: &mut Search) -> Result<Option<Answer>, Halt> {
+        self.solver.next_answer(&mut self.core, &mut self.simplifier, search)
     }
-}
-
-/// Narrowing code has no safe point inside a clause, so the longest must fit the heap's margin.
-fn check_margin(module: &Verified, heap: &Heap) -> Result<(), Stop> {
-    let fits = module.longest_clause() * ALLOCATION_PER_CODE_WORD <= heap.margin();
-    if fits { Ok(()) } else { Err(Stop::Memory) }
 }

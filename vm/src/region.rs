@@ -1,12 +1,12 @@
 //! A block of words reserved from the operating system, which backs only the pages in use.
 
-use crate::{Stop, Value};
+use crate::Stop;
 use memmap2::{MmapMut, MmapOptions};
 
 #[derive(Debug)]
 pub(crate) struct Region {
     map: MmapMut,
-    base: *mut Value,
+    base: *mut u64,
 }
 
 // SAFETY: `base` points into `map`, which this region alone owns.
@@ -19,21 +19,24 @@ const SMALL_PAGES: usize = 1 << 18;
 const LARGE_AREA: usize = 1 << 25;
 
 impl Region {
+    /// Fails where the system rations address space, or promises no more than it can back.
     pub fn reserve(words: usize) -> Result<Self, Stop> {
         let mut options = MmapOptions::new();
-        let map = options.len(words * size_of::<Value>()).no_reserve_swap().map_anon();
+        let bytes = words.checked_mul(size_of::<u64>()).ok_or(Stop::Memory)?;
+        let map = options.len(bytes).no_reserve_swap().map_anon();
         let mut map = map.map_err(|_| Stop::Memory)?;
         let base = map.as_mut_ptr().cast();
         Ok(Self { map, base })
     }
 
     #[inline(always)]
-    pub fn base(&self) -> *mut Value {
-        self.base
+    pub fn base<Word>(&self) -> *mut Word {
+        const { assert!(size_of::<Word>() == size_of::<u64>()) };
+        self.base.cast()
     }
 
     pub fn len(&self) -> usize {
-        self.map.len() / size_of::<Value>()
+        self.map.len() / size_of::<u64>()
     }
 
     /// Asks for large pages in all but the start of an area that fills from its start.
@@ -47,14 +50,25 @@ impl Region {
     }
 
     /// Gives the pages of a dead area back, except for its start, which is soon used again.
+    /// Its words then hold zero or what they held before, depending on the system.
     pub fn release(&mut self, area: std::ops::Range<usize>) {
         #[cfg(unix)]
         if area.len() > 2 * SMALL_PAGES {
             let (start, words) = (area.start + SMALL_PAGES, area.len() - SMALL_PAGES);
             let advice = memmap2::UncheckedAdvice::DontNeed;
-            // SAFETY: the words become zero, which is a valid `Value`, and `&mut self` shows that
-            // no reference into the region is alive.
+            // SAFETY: any bits are a valid word, and `&mut self` shows that no
+            // reference into the region is alive.
             let _ = unsafe { self.map.unchecked_advise_range(advice, start * 8, words * 8) };
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_size_whose_bytes_wrap_is_refused() {
+        assert_eq!(Region::reserve(usize::MAX / 8 + 2).err(), Some(Stop::Memory));
     }
 }

@@ -6,8 +6,8 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use strait_vm::Symbol;
+pub use strait_vm::Theory;
 use strait_vm::symbol::{MAX_ARITY, MAX_SYMBOLS};
-pub use strait_vm::theory::Theory;
 
 /// The notation that a program's queries are read in and its results are printed in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -72,8 +72,8 @@ impl Engine {
             parameters: &parameters,
         };
         self.prepare(true)?;
-        let space = self.start_solver(goal, Mode::Evaluate, variables)?;
-        let mut search = Search::new(space, Order::DepthFirst, true);
+        self.start_solver(goal, Mode::Evaluate, variables)?;
+        let mut search = Search::new(Order::DepthFirst, true);
         while let Some(mut answer) = self.advance(&mut search)? {
             if answer.graph.roots.len() == answer.bindings {
                 answer.graph.freeze(variables as u32);

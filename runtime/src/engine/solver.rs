@@ -7,7 +7,7 @@ use bumpalo::Bump;
 use strait_compiler::generate::{self, CompileError, Goal};
 use strait_compiler::rules::Signature;
 use strait_vm::code::{InvalidCode, Module};
-use strait_vm::search::{Search, Space};
+use strait_vm::search::Search;
 use strait_vm::{Budget, Mode};
 
 /// Why a goal's code could not be added to the machine.
@@ -43,22 +43,22 @@ impl Engine {
         goal: Goal<'_, '_>,
         mode: Mode,
         rigid: usize,
-    ) -> Result<Box<dyn Space>, Error> {
+    ) -> Result<(), Error> {
         let arena = Bump::new();
         let procedure = self.compile_query(|signature, module, budget| {
             generate::compile_goal(&arena, signature, goal, module, budget)
         })?;
         let machine = self.machine.as_mut().expect("the goal has just been compiled");
-        let space =
+        let started =
             machine.start_goal(procedure, mode, goal.parameters.len() - rigid, rigid as u32);
-        Ok(Box::new(space.map_err(|halt| self.explain(halt))?))
+        started.map_err(|halt| self.explain(halt))
     }
 
     pub(crate) fn advance(
         &mut self,
         search: &mut Search,
-    ) -> Result<Option<strait_vm::search::Answer>, Error> {
+    ) -> Result<Option<strait_vm::Answer>, Error> {
         let machine = self.machine.as_mut().expect("a search has its machine");
-        search.next(machine).map_err(|halt| self.explain(halt))
+        machine.next_answer(search).map_err(|halt| self.explain(halt))
     }
 }

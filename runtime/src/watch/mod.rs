@@ -14,7 +14,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use strait_compiler::listing::{GraphTerm, abridged, describe_rule};
 use strait_compiler::print::condition_to_string;
 use strait_compiler::rules::{Signature, Symbol};
-use strait_vm::strategies::observer::{Action, Branch, Failure, Listener, Picture, Report};
+use strait_vm::observer::{Action, Branch, Failure, Listener, Picture, Report};
 use strait_vm::{Graph, Shapes, Value};
 use tree::{Ending, Tree};
 

@@ -1,7 +1,7 @@
 //! The first nodes of a search tree, as they are reported.
 
 use std::collections::HashMap;
-use strait_vm::strategies::observer::Branch;
+use strait_vm::observer::Branch;
 
 const MOST_NODES: usize = 120;
 

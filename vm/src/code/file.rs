@@ -21,7 +21,7 @@ pub enum FileError {
     Truncated { actual: usize, expected: u64 },
     #[error("it is damaged: its checksum does not match its content")]
     Checksum,
-    #[error("its code section is malformed")]
+    #[error("its header is malformed")]
     Malformed,
 }
 
@@ -30,7 +30,7 @@ pub enum FileError {
 pub struct BytecodeFile<'b> {
     /// The rules, in the compiler's stable encoding.
     pub rules: &'b [u8],
-    /// None if the code is for another instruction set: compile the rules again.
+    /// None if the code is for another instruction set, or does not decode: compile the rules again.
     pub module: Option<Module>,
 }
 
@@ -87,7 +87,9 @@ impl<'b> BytecodeFile<'b> {
             return Err(FileError::Malformed);
         }
         let (rules, code) = content[HEADER_BYTES..].split_at(rule_bytes as usize);
-        let module = (set == instruction_set()).then(|| postcard::from_bytes(code)).transpose();
-        Ok(Self { rules, module: module.map_err(|_| FileError::Malformed)? })
+        // A module's layout can change while the instruction set does not.
+        let decoded = || postcard::take_from_bytes::<Module>(code).ok();
+        let module = (set == instruction_set()).then(decoded).flatten();
+        Ok(Self { rules, module: module.filter(|(_, rest)| rest.is_empty()).map(|(it, _)| it) })
     }
 }

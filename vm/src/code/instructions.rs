@@ -23,6 +23,26 @@ pub enum Flow {
     End,
 }
 
+impl Family {
+    /// Whether these are exactly the family's instructions.
+    pub(crate) const fn consists_of(self, opcodes: &[Opcode]) -> bool {
+        let mut times = [0; Opcode::ALL.len()];
+        let mut index = 0;
+        while index < opcodes.len() {
+            times[opcodes[index] as usize] += 1;
+            index += 1;
+        }
+        index = 0;
+        while index < times.len() {
+            if times[index] != (Opcode::ALL[index].family() as u8 == self as u8) as u8 {
+                return false;
+            }
+            index += 1;
+        }
+        true
+    }
+}
+
 macro_rules! instructions {
     ($(
         $(#[doc = $meaning:literal])+
@@ -58,7 +78,7 @@ macro_rules! instructions {
                 match self { $(Self::$variant => &[$(stringify!($operand)),*]),* }
             }
 
-            pub fn family(self) -> Family {
+            pub const fn family(self) -> Family {
                 match self { $(Self::$variant => Family::$family),* }
             }
 
@@ -195,7 +215,7 @@ instructions! {
     /// If the arguments are closed, runs the simplifying code, unifies the result and proceeds.
     Simplify "simplify" Narrow Next { function: Callee, arguments: Vec<Use> }
     /// Finds the viable clauses by arguments and result, then enters one, fails, branches or waits.
-    Narrow "narrow" Narrow End { procedure: ProcedureId, blockers: Use, arguments: Vec<Use> }
+    Narrow "narrow" Narrow End { procedure: ProcedureId, ends_attempt: u32, arguments: Vec<Use> }
     /// The call stands as data: from now on, fail if it can be simplified.
     Reflect "reflect" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
     /// Fails, returning to the newest choice point.
@@ -224,18 +244,18 @@ instructions! {
     Conjoin "conjoin" Narrow Next { result: Use, left: Def, right: Def }
     /// Leaves a call of a lazy function pending until its value is needed.
     Delay "delay" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
-    /// Starts an empty set of the variables that keep rules from simplifying.
-    NewBlockers "new_blockers" Narrow Pure { target: Def }
+    /// Starts an attempt to simplify, which collects the variables in the way. `commit` or `narrow` ends it.
+    Attempt "attempt" Narrow Next {}
     /// The result of a call in a condition: that of the same call by an earlier rule or attempt, or a new variable.
-    Share "share" Narrow End { target: Def, callee: u32, blockers: Use, if_new: Label, if_known: Label, arguments: Vec<Use> }
+    Share "share" Narrow End { target: Def, callee: u32, if_new: Label, if_known: Label, arguments: Vec<Use> }
     /// `match_at` on an open term. It sees pending calls, and notes a variable in its way.
-    MatchOpen "match_open" Narrow Next { source: Use, symbol: Symbol, blockers: Use, otherwise: Label, fields: Vec<Def> }
+    MatchOpen "match_open" Narrow Next { source: Use, symbol: Symbol, otherwise: Label, fields: Vec<Def> }
     /// Jumps unless a comparison is already true, noting the variables in its way.
-    Guard "guard" Narrow Next { comparison: Symbol, left: Use, right: Use, blockers: Use, otherwise: Label }
+    Guard "guard" Narrow Next { comparison: Symbol, left: Use, right: Use, otherwise: Label }
     /// Commits to simplifying by the rule just matched. In `eval`, jumps if an earlier rule may yet apply.
-    Commit "commit" Narrow Next { result: Use, blockers: Use, otherwise: Label }
+    Commit "commit" Narrow Next { result: Use, otherwise: Label }
     /// `match_modulo` on open terms, noting the variables in its way.
-    MatchOpenModulo "match_open_modulo" Narrow Next { plan: u32, blockers: Use, otherwise: Label, inputs: Vec<Use>, outputs: Vec<Def> }
+    MatchOpenModulo "match_open_modulo" Narrow Next { plan: u32, otherwise: Label, inputs: Vec<Use>, outputs: Vec<Def> }
     /// Equates the source with an application of a commutative symbol, now or by a pending goal.
     GetSum "get_sum" Narrow Next { source: Use, symbol: Symbol, left: Use, right: Use }
     /// If a call adds one element to the empty sum, unifies its result with that and proceeds.

@@ -1,10 +1,12 @@
-//! Bytecode: the instruction table, modules, their verifier and their file format.
+//! Bytecode: the instruction table, modules, match plans, their verifier and their file format.
 
 mod file;
 mod instructions;
 mod liveness;
 mod module;
 mod operands;
+mod plan;
+mod planner;
 mod primitives;
 mod verify;
 
@@ -13,11 +15,14 @@ pub(crate) use instructions::view;
 pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};
 pub use module::{
-    Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Place, Precheck, Procedure,
-    SymbolCode, Variant,
+    ArgumentPath, Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Precheck,
+    Procedure, SymbolCode, Variant,
 };
 pub(crate) use operands::Cursor;
 pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};
+pub use plan::Plan;
+pub(crate) use plan::{MatchStep, Reach};
+pub use planner::{Freedom, Part, Planner};
 pub use primitives::{Operation, Primitive};
 pub use verify::{InvalidCode, Verified};
 
@@ -27,7 +32,7 @@ pub const MAX_REGISTERS: u32 = 1 << 14;
 pub const MAX_PATTERN_DEPTH: usize = 24;
 
 /// Runs the arm for the instruction at `$cursor`, with its operands in `$op` and the cursor moved
-/// past it. Except in the `if` form, the arms must cover the instruction's whole [`Family`].
+/// past it. Except in the `if` form, it compiles only if the arms cover the whole [`Family`].
 ///
 /// Only the dispatch loops use this. Their cursor always stands on an instruction of their own
 /// family in a [`Verified`] module, which stays unchanged while they run.
@@ -35,10 +40,14 @@ macro_rules! dispatch {
     (if $cursor:ident, $op:ident; $name:ident => $arm:expr) => {
         $crate::code::dispatch! { @ $cursor, $op; {} $name => $arm, }
     };
-    ($cursor:ident, $op:ident; $($name:ident => $arm:expr,)*) => {
+    ($family:ident: $cursor:ident, $op:ident; $($name:ident => $arm:expr,)*) => {{
+        const _: () = assert!(
+            $crate::code::Family::$family.consists_of(&[$($crate::code::Opcode::$name),*]),
+            "each instruction needs one handler, in the loop of its family",
+        );
         // SAFETY: the verifier keeps each family's instructions to its own code.
         $crate::code::dispatch! { @ $cursor, $op; { unsafe { std::hint::unreachable_unchecked() } } $($name => $arm,)* }
-    };
+    }};
     (@ $cursor:ident, $op:ident; $otherwise:block $($name:ident => $arm:expr,)*) => {
         // SAFETY: the cursor stands on an instruction of verified code.
         match unsafe { $cursor.word() } {

@@ -1,6 +1,6 @@
 //! A compiled program. It only grows at its ends, so a query can be added and taken off again.
 
-use super::{Callee, Instruction, Operation, ProcedureId};
+use super::{Callee, Instruction, Operation, Plan, ProcedureId};
 use crate::{Graph, Shape, Shapes, Symbol, Value};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -27,7 +27,7 @@ pub struct Module {
     /// Whether some symbol is commutative.
     pub has_theories: bool,
     /// How to match the left sides that hold such symbols.
-    pub plans: Vec<crate::theory::Plan>,
+    pub plans: Vec<Plan>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,7 +95,7 @@ pub struct Clause {
 
 /// A parameter, or with `inside` an argument of it, if it has that symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Place {
+pub struct ArgumentPath {
     pub parameter: u32,
     pub inside: Option<(Symbol, u32)>,
 }
@@ -104,7 +104,7 @@ pub struct Place {
 /// is to make: that two terms unify, or that a comparison holds of two integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Precheck {
-    pub places: [Place; 2],
+    pub places: [ArgumentPath; 2],
     pub comparison: Option<Symbol>,
 }
 

@@ -34,12 +34,12 @@ pub struct Constant([u32; 2]);
 
 impl Constant {
     pub fn new(value: Value) -> Self {
-        Self([value.0 as u32, (value.0 >> 32) as u32])
+        Self([value.bits() as u32, (value.bits() >> 32) as u32])
     }
 
     #[inline(always)]
     pub fn value(self) -> Value {
-        Value(u64::from(self.0[0]) | u64::from(self.0[1]) << 32)
+        Value::from_bits(u64::from(self.0[0]) | u64::from(self.0[1]) << 32)
     }
 }
 

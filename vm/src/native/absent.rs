@@ -1,9 +1,14 @@
 //! Stands in for the native tier where it is not built: no function ever has an entry.
 
+#[path = "host.rs"]
+mod host;
+
+pub(crate) use host::Host;
+
 use crate::code::Callee;
-use crate::heap::Tracer;
-use crate::registers::Window;
-use crate::{Halt, Machine, Stop, Value};
+use crate::core::{Core, Window};
+use crate::term::Tracer;
+use crate::{Halt, Stop, Tier, Value};
 
 pub(crate) enum Entry {}
 
@@ -11,10 +16,14 @@ pub(crate) enum Entry {}
 pub(crate) struct Native;
 
 impl Native {
-    pub const IS_AVAILABLE: bool = false;
-
     pub fn new(_code_words: usize) -> Self {
         Self
+    }
+
+    pub fn set_tier(&mut self, _tier: Tier) {}
+
+    pub fn is_enabled(&self) -> bool {
+        false
     }
 
     pub fn compiled_functions(&self) -> usize {
@@ -28,14 +37,12 @@ impl Native {
     }
 
     pub fn trace(&mut self, _tracer: &mut Tracer<'_>) {}
-}
 
-impl Machine {
-    pub(crate) fn native_entry(&mut self, _function: Callee) -> Result<Option<Entry>, Stop> {
+    pub fn entry(&mut self, _core: &Core, _function: Callee) -> Result<Option<Entry>, Stop> {
         Ok(None)
     }
+}
 
-    pub(crate) fn run_native(&mut self, entry: Entry, _arguments: Window) -> Result<Value, Halt> {
-        match entry {}
-    }
+pub(crate) fn run(_host: &mut impl Host, entry: Entry, _arguments: Window) -> Result<Value, Halt> {
+    match entry {}
 }

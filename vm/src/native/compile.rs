@@ -8,7 +8,7 @@ use super::tables::Tables;
 use super::translate::{Addresses, translate};
 use crate::Budget;
 use crate::code::{Callee, Module};
-use crate::heap::Heap;
+use crate::term::Heap;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::ir::ExternalName;
 use cranelift_codegen::isa::OwnedTargetIsa;

@@ -1,6 +1,7 @@
 //! The native tier: machine code for hot simplifying functions. `docs/native.md` explains it.
 
 mod compile;
+mod host;
 mod pages;
 mod run;
 mod sites;
@@ -8,9 +9,13 @@ mod stack;
 mod tables;
 mod translate;
 
+pub(crate) use host::Host;
+pub(crate) use run::run;
+
 use crate::code::Callee;
-use crate::heap::Tracer;
-use crate::{Machine, Stop, Tier};
+use crate::core::Core;
+use crate::term::Tracer;
+use crate::{Stop, Tier};
 use compile::Compiler;
 use stack::NativeStack;
 
@@ -34,6 +39,7 @@ const REFUSED: u32 = 2;
 
 #[derive(Default)]
 pub(crate) struct Native {
+    tier: Tier,
     /// The heat and state of the function that starts at each code offset. They start as zeros,
     /// so that a large program's table costs nothing until it is used.
     functions: Vec<(i32, u32)>,
@@ -53,10 +59,17 @@ impl std::fmt::Debug for Native {
 }
 
 impl Native {
-    pub const IS_AVAILABLE: bool = true;
-
     pub fn new(code_words: usize) -> Self {
-        Self { functions: vec![(0, COLD); code_words], engine: None }
+        Self { tier: Tier::default(), functions: vec![(0, COLD); code_words], engine: None }
+    }
+
+    pub fn set_tier(&mut self, tier: Tier) {
+        self.tier = tier;
+    }
+
+    #[inline(always)]
+    pub fn is_enabled(&self) -> bool {
+        self.tier != Tier::Bytecode
     }
 
     pub fn compiled_functions(&self) -> usize {
@@ -85,75 +98,77 @@ impl Native {
     fn engine(&mut self) -> &mut Engine {
         self.engine.as_mut().expect("an entry comes from an engine")
     }
-}
 
-impl Machine {
     /// Notes a call by the interpreter, and gives the function's machine code if that is to run.
     #[inline(always)]
-    pub(crate) fn native_entry(&mut self, function: Callee) -> Result<Option<Entry>, Stop> {
-        Ok(self.warm(function, 1)?.filter(|_| self.native.activations() < MOST_ACTIVATIONS))
+    pub fn entry(&mut self, core: &Core, function: Callee) -> Result<Option<Entry>, Stop> {
+        Ok(self.warm(core, function, 1)?.filter(|_| self.activations() < MOST_ACTIVATIONS))
     }
 
     /// Notes a call by native code of a function that it has no address for.
-    fn callee_entry(&mut self, function: Callee) -> Result<Option<Entry>, Stop> {
+    fn callee_entry(&mut self, core: &Core, function: Callee) -> Result<Option<Entry>, Stop> {
         // Interpreting it from the last activation would keep all that it calls interpreted too.
-        if self.native.activations() == MOST_ACTIVATIONS {
-            self.compile(function)
+        if self.activations() == MOST_ACTIVATIONS {
+            self.compile(core, function)
         } else {
-            self.warm(function, CROSSING_HEAT)
+            self.warm(core, function, CROSSING_HEAT)
         }
     }
 
     #[inline(always)]
-    fn warm(&mut self, function: Callee, by: i32) -> Result<Option<Entry>, Stop> {
-        let Some((heat, state)) = self.native.functions.get_mut(function.0 as usize) else {
+    fn warm(&mut self, core: &Core, function: Callee, by: i32) -> Result<Option<Entry>, Stop> {
+        let Some((heat, state)) = self.functions.get_mut(function.0 as usize) else {
             return Ok(None);
         };
         if *state >= REFUSED {
             return Ok((*state > REFUSED).then_some(Entry(*state)));
         }
         *heat += by;
-        if *heat < WARM && self.tier == Tier::Auto { Ok(None) } else { self.promote(function) }
+        if *heat < WARM && self.tier == Tier::Auto {
+            Ok(None)
+        } else {
+            self.promote(core, function)
+        }
     }
 
     #[cold]
-    fn promote(&mut self, function: Callee) -> Result<Option<Entry>, Stop> {
-        let (heat, state) = &mut self.native.functions[function.0 as usize];
+    fn promote(&mut self, core: &Core, function: Callee) -> Result<Option<Entry>, Stop> {
+        let (heat, state) = &mut self.functions[function.0 as usize];
         if *state == WARMING || self.tier == Tier::Native {
-            return self.compile(function);
+            return self.compile(core, function);
         }
-        let words = self.module.function(function).code.len().min(translate::MOST_WORDS);
+        let words = core.module.function(function).code.len().min(translate::MOST_WORDS);
         (*heat, *state) = (WARM - words as i32 * HEAT_PER_WORD, WARMING);
         Ok(None)
     }
 
     #[cold]
-    fn compile(&mut self, function: Callee) -> Result<Option<Entry>, Stop> {
-        let Self { native, heap, budget, module, .. } = self;
-        if native.functions[function.0 as usize].1 == REFUSED {
+    fn compile(&mut self, core: &Core, function: Callee) -> Result<Option<Entry>, Stop> {
+        let Core { heap, budget, module, .. } = core;
+        if self.functions[function.0 as usize].1 == REFUSED {
             return Ok(None);
         }
         budget.check()?;
-        if native.engine.is_none() {
-            native.engine = NativeStack::new(heap.allowance()).ok().and_then(|stack| {
+        if self.engine.is_none() {
+            self.engine = NativeStack::new(heap.allowance()).ok().and_then(|stack| {
                 let compiler = Compiler::new(stack.context_address())?;
                 Some(Box::new(Engine { compiler, stack }))
             });
         }
-        let compiled = match &mut native.engine {
+        let compiled = match &mut self.engine {
             Some(engine) => engine.compiler.compile(module, heap, budget, function),
             None => Ok(None),
         };
         match compiled {
-            Ok(entry) if native.engine.is_some() => {
-                native.functions[function.0 as usize].1 = entry.map_or(REFUSED, |entry| entry.0);
+            Ok(entry) if self.engine.is_some() => {
+                self.functions[function.0 as usize].1 = entry.map_or(REFUSED, |entry| entry.0);
                 Ok(entry)
             }
             // The system grants no executable memory, or no more: interpret from now on. Frames
             // that wait for the lost code cannot go on.
             _ => {
-                let waiting = native.activations();
-                *native = Native::default();
+                let waiting = self.activations();
+                *self = Self::default();
                 if waiting > 0 { Err(Stop::Memory) } else { Ok(None) }
             }
         }

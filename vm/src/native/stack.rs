@@ -9,9 +9,9 @@
 //! [`Site`], then its slots.
 
 use super::sites::Site;
-use crate::heap::Tracer;
 use crate::region::Region;
 use crate::symbol::MAX_ARITY;
+use crate::term::Tracer;
 use crate::{Stop, Value};
 use std::arch::{asm, naked_asm};
 use std::mem::offset_of;
@@ -81,7 +81,7 @@ impl NativeStack {
     }
 
     fn word(&self, index: usize) -> *mut Value {
-        self.memory.base().wrapping_add(index)
+        self.memory.base::<Value>().wrapping_add(index)
     }
 
     pub fn context_address(&self) -> usize {
@@ -128,9 +128,12 @@ impl NativeStack {
     fn trim(&mut self) {
         let Some(probe) = self.pointer().checked_sub(SLACK + MARGIN) else { return };
         // SAFETY: the words lie in the region. Frames hold return addresses, so used ones show.
-        let is_used = (probe..probe + 256).any(|index| unsafe { self.word(index).read() }.0 != 0);
+        let is_used =
+            (probe..probe + 256).any(|index| unsafe { self.word(index).read() }.bits() != 0);
         if is_used {
             self.memory.release(0..(probe + 256).next_multiple_of(MARGIN));
+            // SAFETY: as above. Not every system zeroes the pages that it takes back.
+            unsafe { self.word(probe).write_bytes(0, 256) };
         }
     }
 
@@ -146,7 +149,7 @@ impl NativeStack {
         let (resumes, address, mut value) = match transfer {
             Transfer::Start(address) => (false, address, 0),
             Transfer::Continue(address) => (true, address, 0),
-            Transfer::Return(value) => (true, 0, value.0),
+            Transfer::Return(value) => (true, 0, value.bits()),
         };
         let mut pointer = self.word(self.pointer());
         if resumes {
@@ -194,9 +197,9 @@ impl NativeStack {
             );
         }
         if reason as u32 == FINISHED {
-            return Exit::Finished(Value(value));
+            return Exit::Finished(Value::from_bits(value));
         }
-        self.waiting.push((pointer.addr() - self.memory.base().addr()) / size_of::<Value>());
+        self.waiting.push((pointer.addr() - self.word(0).addr()) / size_of::<Value>());
         if reason as u32 != SERVICE {
             return Exit::Call(reason as u32);
         }

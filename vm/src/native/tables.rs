@@ -57,11 +57,11 @@ fn domain(module: &Module, function: Callee) -> Option<Domain> {
     keys.dedup();
     let domains = keys.iter().take(4).flat_map(|key| {
         let turn = if key.symbol().is_some() && key.payload() == 0 { 32 } else { 0 };
-        (1..=most_bits).map(move |bits| Domain { first: key.0, turn, bits })
+        (1..=most_bits).map(move |bits| Domain { first: key.bits(), turn, bits })
     });
     let covered = |domain: &Domain| {
         let places =
-            keys.iter().map(|key| key.0.wrapping_sub(domain.first).rotate_left(domain.turn));
+            keys.iter().map(|key| key.bits().wrapping_sub(domain.first).rotate_left(domain.turn));
         places.filter(|place| place >> domain.bits == 0).count()
     };
     let best = domains.max_by_key(|domain| (covered(domain), MOST_BITS - domain.bits))?;
@@ -75,7 +75,7 @@ fn tabulate(module: &Module, function: Callee) -> Option<Table> {
     let entry = |index: u64| {
         let argument = |parameter: u32| {
             let place = index >> (bits * (parameters - 1 - parameter)) & ((1 << bits) - 1);
-            (Value(first + (place << turn)), 1 << parameter)
+            (Value::from_bits(first + (place << turn)), 1 << parameter)
         };
         folder.steps = 0;
         folder.call(function, (0..parameters).map(argument).collect()).map_or(Value::NONE, |x| x.0)

@@ -1,9 +1,10 @@
 //! Breadth-first and smallest-first orders. The frontier holds paths, not states: a branch is
 //! reached by backtracking to where it parts from the current one, and replaying the rest.
 
-use super::{Answer, Event, FUEL, Space, State, replay_to_choice};
-use crate::graph::Digest;
-use crate::{Halt, Machine};
+use super::space::{Event, FUEL, Space, State, replay_to_choice};
+use crate::Answer;
+use crate::Digest;
+use crate::Halt;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -65,45 +66,34 @@ impl BestFirst {
     }
 
     /// Makes `node` the space's newest choice point.
-    fn go_to(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        mut node: usize,
-    ) -> Result<(), Halt> {
+    fn go_to(&mut self, space: &mut dyn Space, mut node: usize) -> Result<(), Halt> {
         let mut below = Vec::new();
         while self.current.get(self.nodes[node].depth) != Some(&node) {
             below.push(node);
             node = self.nodes[node].parent;
         }
         self.current.truncate(self.nodes[node].depth + 1);
-        space.keep_choices(machine, self.current.len());
+        space.keep_choices(self.current.len());
         for node in below.into_iter().rev() {
-            space.take(machine, self.nodes[node].alternative, false)?;
-            replay_to_choice(space, machine)?;
+            space.take(self.nodes[node].alternative, false)?;
+            replay_to_choice(space)?;
             self.current.push(node);
         }
         Ok(())
     }
 
-    pub fn next(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Option<Answer>, Halt> {
+    pub fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         loop {
-            machine.search_bytes = held + self.bytes();
-            machine.poll()?;
+            space.poll(held + self.bytes())?;
             let Some((task, pauses)) = self.running.take() else {
                 let Some(Reverse(task)) = self.frontier.pop() else { return Ok(None) };
-                self.go_to(space, machine, task.node)?;
-                space.take(machine, task.alternative, false)?;
+                self.go_to(space, task.node)?;
+                space.take(task.alternative, false)?;
                 self.running = Some((Some(task), 0));
                 self.seen_in_run.clear();
                 continue;
             };
-            match space.advance(machine, &mut { FUEL })? {
+            match space.advance(&mut { FUEL })? {
                 Event::Fail => {}
                 Event::Answer(answer) => {
                     self.running = Some((task, pauses));
@@ -111,24 +101,18 @@ impl BestFirst {
                     self.frontier.extend(self.shelved.drain(..).map(Reverse));
                     return Ok(Some(answer));
                 }
-                Event::Choice(count) => self.expand(space, machine, task, count),
-                Event::Pause => self.pause(space, machine, task, pauses + 1),
+                Event::Choice(count) => self.expand(space, task, count),
+                Event::Pause => self.pause(space, task, pauses + 1),
             }
         }
     }
 
-    fn pause(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        task: Option<Task>,
-        pauses: u64,
-    ) {
+    fn pause(&mut self, space: &mut dyn Space, task: Option<Task>, pauses: u64) {
         // With no choice in between, a goal that comes back renamed will do so for ever.
         if self.seen_in_run.len() >= 256 {
             self.seen_in_run.clear();
         }
-        if matches!(space.state(machine, LARGEST_STATE), State::Known { goal, .. } if !self.seen_in_run.insert(goal))
+        if matches!(space.state(LARGEST_STATE), State::Known { goal, .. } if !self.seen_in_run.insert(goal))
         {
             return;
         }
@@ -142,15 +126,9 @@ impl BestFirst {
         }
     }
 
-    fn expand(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        task: Option<Task>,
-        count: u32,
-    ) {
+    fn expand(&mut self, space: &mut dyn Space, task: Option<Task>, count: u32) {
         let mut is_renaming = false;
-        if let State::Known { goal, with_answer, .. } = space.state(machine, LARGEST_STATE) {
+        if let State::Known { goal, with_answer, .. } = space.state(LARGEST_STATE) {
             if !self.seen.insert(with_answer) {
                 return;
             }
@@ -160,11 +138,8 @@ impl BestFirst {
         let (parent, alternative) = task.map_or((0, 0), |task| (task.node, task.alternative));
         self.nodes.push(Node { parent, alternative, depth });
         self.current.push(node);
-        let rank = if self.by_size {
-            space.size(machine) + depth as u64 / LEVELS_PER_SIZE
-        } else {
-            depth as u64
-        };
+        let rank =
+            if self.by_size { space.size() + depth as u64 / LEVELS_PER_SIZE } else { depth as u64 };
         let tasks = (0..count).map(|alternative| Task {
             rank,
             node,

@@ -1,8 +1,6 @@
 //! Dropping answers that say nothing new.
 
-use super::Answer;
-use crate::graph::{Digest, Digests};
-use crate::{Graph, Shapes, Value};
+use crate::{Answer, Digest, Graph, Shapes};
 use rustc_hash::FxHashSet;
 
 /// How many answers with variables are kept as patterns, and how large they may be.
@@ -32,7 +30,7 @@ impl Distinct {
             || self
                 .patterns
                 .iter()
-                .any(|pattern| is_instance(pattern, graph, &digests, shapes, &mut effort))
+                .any(|pattern| pattern.is_more_general(graph, &digests, shapes, &mut effort))
         {
             return false;
         }
@@ -45,39 +43,4 @@ impl Distinct {
         }
         true
     }
-}
-
-fn is_instance(
-    pattern: &Graph,
-    graph: &Graph,
-    digests: &Digests,
-    shapes: &Shapes,
-    effort: &mut usize,
-) -> bool {
-    if *effort == 0 {
-        return false;
-    }
-    let mut bound: Vec<Option<Digest>> = vec![None; pattern.variables as usize];
-    let mut pairs: Vec<(Value, Value)> =
-        pattern.roots.iter().copied().zip(graph.roots.iter().copied()).collect();
-    while let Some((general, special)) = pairs.pop() {
-        *effort = effort.saturating_sub(1);
-        let fits = if general.is_numbered() {
-            *bound[general.payload()].get_or_insert(digests.of(special)) == digests.of(special)
-        } else if general.is_big() {
-            pattern.integer(general) == graph.integer(special)
-        } else if general.is_boxed() && general.tag() == special.tag() {
-            let parts = |index| {
-                (pattern.argument(shapes, general, index), graph.argument(shapes, special, index))
-            };
-            pairs.extend((0..shapes.size(general)).map(parts));
-            true
-        } else {
-            !general.is_boxed() && general == special
-        };
-        if !fits || *effort == 0 {
-            return false;
-        }
-    }
-    true
 }

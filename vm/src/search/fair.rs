@@ -4,9 +4,10 @@
 //! time. The other deepens a bound on the cost of a branch, which reaches every answer. When the
 //! first only dives down one branch, as it does in an infinite tree, its turns end early.
 
+use super::space::Space;
 use super::walk::{CHOICE_COST, Progress, Walk};
-use super::{Answer, Space};
-use crate::{Halt, Machine};
+use crate::Answer;
+use crate::Halt;
 
 const FIRST_TURN: u64 = 20_000;
 /// The plain walk's turn is this many times as long as the deepening walk's.
@@ -30,22 +31,17 @@ impl Default for Fair {
 }
 
 impl Fair {
-    pub fn next(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Option<Answer>, Halt> {
+    pub fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         let answer = match self {
-            Self::Start(walk) => match walk.run(space, machine, u64::MAX, held)? {
+            Self::Start(walk) => match walk.run(space, u64::MAX, held)? {
                 Progress::Answer(answer) => Some(answer),
                 Progress::Root(count) => {
                     *self = Self::Turns(Box::new(Turns::new(count)));
-                    return self.next(space, machine, held);
+                    return self.next(space, held);
                 }
                 _ => None,
             },
-            Self::Turns(turns) => turns.next(space, machine, held)?,
+            Self::Turns(turns) => turns.next(space, held)?,
             Self::Finished => None,
         };
         if answer.is_none() {
@@ -78,39 +74,29 @@ impl Turns {
         }
     }
 
-    fn next(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Option<Answer>, Halt> {
+    fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         loop {
             let progress = match self.plain_turn {
-                Some(_) => self.run_plain(space, machine, held + self.deepening.walk.bytes())?,
-                None => self.deepening.run(space, machine, held + self.plain.bytes())?,
+                Some(_) => self.run_plain(space, held + self.deepening.walk.bytes())?,
+                None => self.deepening.run(space, held + self.plain.bytes())?,
             };
             match progress {
                 Progress::Answer(answer) => return Ok(Some(answer)),
                 Progress::Yielded if self.plain_turn.take().is_some() => {
                     self.turn = self.turn.saturating_mul(2);
                     self.deepening.left = self.turn;
-                    self.deepening.walk.resume(space, machine)?;
+                    self.deepening.walk.resume(space)?;
                 }
                 Progress::Yielded => {
                     self.plain_turn = Some((self.plain.work, 0));
-                    self.plain.resume(space, machine)?;
+                    self.plain.resume(space)?;
                 }
                 _ => return Ok(None),
             }
         }
     }
 
-    fn run_plain(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Progress, Halt> {
+    fn run_plain(&mut self, space: &mut dyn Space, held: usize) -> Result<Progress, Halt> {
         while let Some((start, answers)) = &mut self.plain_turn {
             let (work, end) =
                 (self.plain.work, start.saturating_add(self.turn.saturating_mul(PLAIN_SHARE)));
@@ -118,7 +104,7 @@ impl Turns {
             if work >= end || has_dived && self.plain.branch_steps() > work / 64 {
                 break;
             }
-            match self.plain.run(space, machine, end.min(work + DIVE_WORK / 4), held)? {
+            match self.plain.run(space, end.min(work + DIVE_WORK / 4), held)? {
                 Progress::Yielded => {}
                 Progress::Finished if self.plain.restart(u64::MAX) => break,
                 Progress::Answer(answer) => {
@@ -144,12 +130,7 @@ struct Deepening {
 }
 
 impl Deepening {
-    fn run(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Progress, Halt> {
+    fn run(&mut self, space: &mut dyn Space, held: usize) -> Result<Progress, Halt> {
         loop {
             let start = self.walk.work;
             // A long stride can land deep in an exponential part of the tree: then step back.
@@ -158,12 +139,8 @@ impl Deepening {
             } else {
                 u64::MAX
             };
-            let progress = self.walk.run(
-                space,
-                machine,
-                too_much.min(start.saturating_add(self.left)),
-                held,
-            )?;
+            let progress =
+                self.walk.run(space, too_much.min(start.saturating_add(self.left)), held)?;
             let work = self.walk.work;
             self.left = self.left.saturating_sub(work - start);
             match progress {
@@ -184,7 +161,7 @@ impl Deepening {
             if !self.walk.restart(self.bound) && is_complete {
                 return Ok(Progress::Finished);
             }
-            space.keep_choices(machine, 1);
+            space.keep_choices(1);
         }
     }
 }

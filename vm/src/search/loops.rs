@@ -7,9 +7,8 @@
 //! Goals are sampled, on credit that the search's own work earns, so a search that does not loop
 //! pays about a fiftieth. A loop shows sooner or later, since its samples repeat too.
 
-use super::{FUEL, Space, State};
-use crate::Machine;
-use crate::graph::Digest;
+use super::space::{FUEL, Space, State};
+use crate::Digest;
 use rustc_hash::FxHashSet;
 
 /// Credit is in steps of the search; looking at one word of a goal costs this much.
@@ -85,18 +84,13 @@ impl LoopCheck {
 
     /// Whether the current goal may be dropped. `run_start` is the depth at the last choice.
     #[inline]
-    pub fn loops(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        run_start: usize,
-    ) -> bool {
-        self.credit >= self.price && self.look(space, machine, run_start)
+    pub fn loops(&mut self, space: &mut dyn Space, run_start: usize) -> bool {
+        self.credit >= self.price && self.look(space, run_start)
     }
 
-    fn look(&mut self, space: &mut dyn Space, machine: &mut Machine, run_start: usize) -> bool {
+    fn look(&mut self, space: &mut dyn Space, run_start: usize) -> bool {
         let max_words = (self.credit / WORD_COST).min(1 << 20) as usize;
-        let (goal, with_answer) = match space.state(machine, max_words) {
+        let (goal, with_answer) = match space.state(max_words) {
             State::Known { goal, with_answer, words } => {
                 self.price = LOOK_COST + (words + self.ancestors.len() / 16) as u64 * WORD_COST;
                 self.credit = self.credit.saturating_sub(self.price);

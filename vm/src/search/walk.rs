@@ -1,8 +1,9 @@
 //! A depth-first walk, with a bound on the cost of a branch, that can be left and taken up again.
 
 use super::loops::LoopCheck;
-use super::{Answer, Event, Space, replay_to_choice};
-use crate::{Halt, Machine};
+use super::space::{Event, Space, replay_to_choice};
+use crate::Answer;
+use crate::Halt;
 
 /// What a choice adds to a branch's cost, where a determinate step adds one.
 pub(super) const CHOICE_COST: u64 = 32;
@@ -19,7 +20,7 @@ pub(super) enum Progress {
 
 /// Where on its branch the walk stands.
 #[derive(Clone, Copy, Debug, Default)]
-struct Place {
+struct BranchPoint {
     cost: u64,
     choices: usize,
     ancestors: usize,
@@ -29,7 +30,7 @@ struct Place {
 struct Frame {
     next: u32,
     count: u32,
-    place: Place,
+    point: BranchPoint,
 }
 
 #[derive(Debug, Default)]
@@ -40,7 +41,7 @@ pub(super) struct Walk {
     path: Option<Vec<u32>>,
     cost: u64,
     /// The place just after the last alternative was taken.
-    run_start: Place,
+    run_start: BranchPoint,
     must_backtrack: bool,
     /// Whether to stop at the first choice rather than explore it.
     stops_at_root: bool,
@@ -66,7 +67,7 @@ impl Walk {
     /// A walk from the first choice, which has `count` alternatives. It must be resumed first.
     pub fn from_root(count: u32, bound: u64) -> Self {
         let mut walk = Self { path: Some(Vec::new()), ..Self::unbounded() };
-        walk.frames.push(Frame { next: 0, count, place: Place::default() });
+        walk.frames.push(Frame { next: 0, count, point: BranchPoint::default() });
         walk.restart(bound);
         walk
     }
@@ -74,7 +75,7 @@ impl Walk {
     /// Starts again at the first choice, and says whether the loop check needs that.
     pub fn restart(&mut self, bound: u64) -> bool {
         self.frames.truncate(1);
-        self.frames.iter_mut().for_each(|root| (root.next, root.place.ancestors) = (0, 0));
+        self.frames.iter_mut().for_each(|root| (root.next, root.point.ancestors) = (0, 0));
         self.path.iter_mut().for_each(Vec::clear);
         (self.bound, self.must_backtrack, self.was_cut_off, self.work) = (bound, true, false, 0);
         self.loops.restart()
@@ -92,11 +93,11 @@ impl Walk {
     }
 
     /// Brings the space back to this walk's branch, after another walk has used it.
-    pub fn resume(&mut self, space: &mut dyn Space, machine: &mut Machine) -> Result<(), Halt> {
-        space.keep_choices(machine, 1);
+    pub fn resume(&mut self, space: &mut dyn Space) -> Result<(), Halt> {
+        space.keep_choices(1);
         for (depth, &alternative) in self.path.iter().flatten().enumerate() {
-            let is_last = depth > 0 && alternative + 1 == replay_to_choice(space, machine)?;
-            space.take(machine, alternative, is_last)?;
+            let is_last = depth > 0 && alternative + 1 == replay_to_choice(space)?;
+            space.take(alternative, is_last)?;
         }
         self.cost = self.run_start.cost;
         self.loops.return_to(self.run_start.ancestors);
@@ -105,26 +106,26 @@ impl Walk {
 
     /// Takes the next alternative of the newest choice that has one.
     #[inline]
-    fn backtrack(&mut self, space: &mut dyn Space, machine: &mut Machine) -> Result<bool, Halt> {
+    fn backtrack(&mut self, space: &mut dyn Space) -> Result<bool, Halt> {
         let is_root = self.keeps_root && self.frames.len() == 1;
         let Some(frame) = self.frames.last_mut().filter(|frame| frame.next < frame.count) else {
             return Ok(false);
         };
-        let (alternative, place) = (frame.next, frame.place);
+        let (alternative, point) = (frame.next, frame.point);
         frame.next += 1;
         let is_last = frame.next == frame.count && !is_root;
         if is_last {
             self.frames.pop();
         }
         if let Some(path) = &mut self.path {
-            path.truncate(place.choices);
+            path.truncate(point.choices);
             path.push(alternative);
         }
-        self.loops.return_to(place.ancestors);
-        self.cost = place.cost + CHOICE_COST;
-        self.run_start = Place { cost: self.cost, choices: place.choices + 1, ..place };
+        self.loops.return_to(point.ancestors);
+        self.cost = point.cost + CHOICE_COST;
+        self.run_start = BranchPoint { cost: self.cost, choices: point.choices + 1, ..point };
         self.must_backtrack = false;
-        space.take(machine, alternative, is_last)?;
+        space.take(alternative, is_last)?;
         Ok(true)
     }
 
@@ -133,7 +134,6 @@ impl Walk {
     pub fn run(
         &mut self,
         space: &mut dyn Space,
-        machine: &mut Machine,
         until: u64,
         held: usize,
     ) -> Result<Progress, Halt> {
@@ -143,11 +143,10 @@ impl Walk {
                 if self.work >= until {
                     return Ok(Progress::Yielded);
                 }
-                machine.search_bytes = held + self.bytes();
-                machine.poll()?;
+                space.poll(held + self.bytes())?;
                 next_poll = until.min(self.work + 512);
             }
-            if self.must_backtrack && !self.backtrack(space, machine)? {
+            if self.must_backtrack && !self.backtrack(space)? {
                 return Ok(Progress::Finished);
             }
             let given = self
@@ -155,7 +154,7 @@ impl Walk {
                 .fuel()
                 .min(self.bound.saturating_sub(self.cost).clamp(1, i32::MAX as u64) as i32);
             let mut fuel = given;
-            let event = space.advance(machine, &mut fuel)?;
+            let event = space.advance(&mut fuel)?;
             let steps = (given - fuel) as u64;
             self.cost += steps;
             self.work += steps + 1;
@@ -174,36 +173,31 @@ impl Walk {
                 Event::Choice(count) => Some(count),
                 Event::Pause => None,
             };
-            let loops = self.loops.loops(space, machine, self.run_start.ancestors);
+            let loops = self.loops.loops(space, self.run_start.ancestors);
             if loops || self.cost >= self.bound {
                 self.was_cut_off |= !loops;
                 self.must_backtrack = true;
-                space.keep_choices(machine, self.frames.len());
+                space.keep_choices(self.frames.len());
             } else if let Some(count) = count {
                 if self.stops_at_root {
                     return Ok(Progress::Root(count));
                 }
-                let place = Place {
+                let point = BranchPoint {
                     cost: self.cost,
                     choices: self.run_start.choices,
                     ancestors: self.loops.depth(),
                 };
-                self.frames.push(Frame { next: 0, count, place });
+                self.frames.push(Frame { next: 0, count, point });
                 // Taken at once: a replay restores only the choice points that lie on the path.
-                self.backtrack(space, machine)?;
+                self.backtrack(space)?;
             }
         }
     }
 
     /// The next answer of an unbounded walk.
-    pub fn next(
-        &mut self,
-        space: &mut dyn Space,
-        machine: &mut Machine,
-        held: usize,
-    ) -> Result<Option<Answer>, Halt> {
+    pub fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         loop {
-            match self.run(space, machine, u64::MAX, held)? {
+            match self.run(space, u64::MAX, held)? {
                 Progress::Answer(answer) => return Ok(Some(answer)),
                 _ if self.restart(u64::MAX) => {}
                 _ => {

@@ -1,14 +1,16 @@
 //! The simplifier's stack: register windows, each below a one-word link to its caller.
 
 use crate::code::{Def, MAX_REGISTERS, Module, RegisterSet, Use, walk_live};
-use crate::heap::Tracer;
+use crate::core::Window;
 use crate::region::Region;
-use crate::registers::Window;
+use crate::term::Tracer;
 use crate::{Stop, Value};
 use rustc_hash::FxHashMap;
 
-/// The calls between two checks of the stack's depth and of the budget.
-pub(super) const CALLS_PER_POLL: u32 = 1024;
+/// The most calls between two checks of the stack's depth and of the budget.
+const MOST_CALLS_PER_POLL: usize = 1024;
+/// The words that those calls may take. With large frames the checks come sooner.
+const MARGIN: usize = 1 << 19;
 const LARGEST_FRAME: usize = MAX_REGISTERS as usize + 2;
 
 /// Where a frame returns to: a code offset, the register for its value, and the caller's window.
@@ -55,13 +57,13 @@ impl Frame {
     #[inline(always)]
     pub fn set_link(self, link: Link) {
         // SAFETY: the word below a frame is its link.
-        unsafe { self.0.pointer().sub(1).write(Value(link.0)) }
+        unsafe { self.0.pointer().sub(1).write(Value::from_bits(link.0)) }
     }
 
     #[inline(always)]
     pub fn link(self) -> Link {
         // SAFETY: the word below a frame is its link.
-        Link(unsafe { self.0.pointer().sub(1).read() }.0)
+        Link(unsafe { self.0.pointer().sub(1).read() }.bits())
     }
 
     /// The caller's frame, given this frame's link, which is not an exit.
@@ -88,14 +90,21 @@ pub(crate) struct Stack {
     live: FxHashMap<u32, RegisterSet>,
     /// The deepest that the stack has been seen since its pages were last released.
     deepest: usize,
+    calls_per_poll: u32,
 }
 
 impl Stack {
-    pub fn new(allowance: usize) -> Result<Self, Stop> {
-        let memory =
-            Region::reserve(allowance + 2 * (CALLS_PER_POLL as usize + 4) * LARGEST_FRAME)?;
+    /// A stack of `allowance` words, for functions with at most so many `registers`.
+    pub fn new(allowance: usize, registers: usize) -> Result<Self, Stop> {
+        let memory = Region::reserve(allowance + 2 * (MARGIN + 4 * LARGEST_FRAME))?;
         memory.expect_growth(0..memory.len());
-        Ok(Self { memory, parked: Vec::new(), live: FxHashMap::default(), deepest: 0 })
+        let calls_per_poll = (MARGIN / (registers + 2)).min(MOST_CALLS_PER_POLL) as u32;
+        let (parked, live) = Default::default();
+        Ok(Self { memory, parked, live, deepest: 0, calls_per_poll })
+    }
+
+    pub fn calls_per_poll(&self) -> u32 {
+        self.calls_per_poll
     }
 
     pub fn clear(&mut self) {
@@ -108,11 +117,9 @@ impl Stack {
     }
 
     fn frame_at(&self, index: usize) -> Frame {
-        assert!(
-            index > 0 && index + (CALLS_PER_POLL as usize + 1) * LARGEST_FRAME < self.memory.len()
-        );
+        assert!(index > 0 && index + LARGEST_FRAME < self.memory.len());
         // SAFETY: just checked.
-        Frame(unsafe { Window::new(self.memory.base().add(index)) })
+        Frame(unsafe { Window::new(self.memory.base::<Value>().add(index)) })
     }
 
     /// The first frame of a new activation, above any that is parked.
@@ -121,7 +128,9 @@ impl Stack {
             Link::EXIT => parked.frame + 1,
             _ => parked.frame + LARGEST_FRAME,
         };
-        let frame = self.frame_at(self.parked.last().map_or(1, above));
+        let index = self.parked.last().map_or(1, above);
+        assert!(index + MARGIN + LARGEST_FRAME < self.memory.len(), "the stack was not polled");
+        let frame = self.frame_at(index);
         frame.set_link(Link::new(Link::EXIT, Def(0), 0));
         (0..).zip(arguments).for_each(|(index, argument)| frame.0.set(Def(index), argument));
         frame
@@ -131,7 +140,8 @@ impl Stack {
     /// instruction at `offset`. With [`Link::EXIT`], native code has taken this frame's call over.
     #[inline]
     pub(super) fn park(&mut self, frame: Frame, offset: u32) {
-        let frame = (frame.0.pointer().addr() - self.memory.base().addr()) / size_of::<Value>();
+        let frame =
+            (frame.0.pointer().addr() - self.memory.base::<Value>().addr()) / size_of::<Value>();
         // Pages that a finished deep recursion touched would otherwise count against no limit.
         if frame < self.deepest / 4 && self.deepest > 1 << 20 {
             let dead = (frame + 2 * LARGEST_FRAME).next_multiple_of(1 << 18);

@@ -71,8 +71,8 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         let symbol = call.symbol().expect("a call has a symbol");
         // A lazy call whose argument is new at each attempt would be started again and again.
         let is_plain = self.built_in(call).is_some() && !self.takes_terms(call);
-        if let Some(blockers) = self.attempt.filter(|_| !is_plain || self.has_lazy) {
-            return self.call_once(call, arguments, blockers);
+        if self.shares_calls && (!is_plain || self.has_lazy) {
+            return self.call_once(call, arguments);
         }
         if self.takes_terms(call) {
             let result = self.new_variable();
@@ -89,7 +89,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     }
 
     /// A call in a condition that is being tested: other rules and later attempts reuse its result.
-    fn call_once(&mut self, call: Term<'a>, arguments: Vec<Use>, blockers: Use) -> Emitted<Use> {
+    fn call_once(&mut self, call: Term<'a>, arguments: Vec<Use>) -> Emitted<Use> {
         let symbol = call.symbol().expect("a call has a symbol");
         // One that takes terms is known by its place in the code and the values of its variables.
         let (callee, key) = if self.takes_terms(call) {
@@ -105,13 +105,13 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         let result = self.define(|target| Instruction::Share {
             target,
             callee,
-            blockers,
             if_new,
             if_known,
             arguments: key,
         });
         self.body.place(if_new);
-        let (attempt, shared) = (self.attempt.take(), std::mem::take(&mut self.shared));
+        let shared = std::mem::take(&mut self.shared);
+        self.shares_calls = false;
         if self.takes_terms(call) {
             self.nested(|writer| writer.make_calls(vec![(call, result)], Reading::Evaluated))?;
         } else if self.built_in(call).is_some() {
@@ -120,7 +120,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             self.call_function(symbol, arguments, Some(result));
         }
         self.flush_call();
-        (self.attempt, self.shared) = (attempt, shared);
+        (self.shares_calls, self.shared) = (true, shared);
         self.body.place(if_known);
         Ok(result)
     }

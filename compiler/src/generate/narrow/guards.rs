@@ -7,71 +7,58 @@ use crate::analysis::{Planned, Role, Step};
 use crate::rules::{Symbol, Term};
 use strait_vm::code::{Def, Instruction, Label, NoteKind, Use};
 
-/// Where tests note what kept them undecided, and where they go when they do not hold.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Failure {
-    pub blockers: Use,
-    pub otherwise: Label,
-}
-
 impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     /// Applies the rule if it fits, and otherwise goes on.
-    pub(super) fn try_rule(&mut self, planned: &Planned<'a>, blockers: Use) -> Emitted {
+    pub(super) fn try_rule(&mut self, planned: &Planned<'a>) -> Emitted {
         let rule = planned.rule;
         self.start_rule(rule.variables.len(), planned.number, rule.origin);
-        let failure = Failure { blockers, otherwise: self.body.label() };
+        let otherwise = self.body.label();
         let parameters = self.body.parameters();
         for equation in rule.left.arguments().zip(parameters.iter().copied()) {
-            self.match_pattern(equation, failure)?;
+            self.match_pattern(equation, otherwise)?;
         }
-        self.attempt = Some(blockers);
-        self.check_conditions(planned, failure)?;
-        self.commit(planned, failure)
+        self.shares_calls = true;
+        self.check_conditions(planned, otherwise)?;
+        self.commit(planned, otherwise)
     }
 
-    pub(super) fn check_conditions(&mut self, planned: &Planned<'a>, failure: Failure) -> Emitted {
+    pub(super) fn check_conditions(&mut self, planned: &Planned<'a>, otherwise: Label) -> Emitted {
         for &step in planned.steps.iter().flatten() {
             match step {
                 Step::Match { term, pattern, strictly } => {
                     let value = self.put(term, Reading::Evaluated)?;
-                    self.match_pattern((pattern, value), failure)?;
+                    self.match_pattern((pattern, value), otherwise)?;
                     if strictly {
-                        self.guard(Symbol::STRICT_EQUAL, value, value, failure);
+                        self.guard(Symbol::STRICT_EQUAL, value, value, otherwise);
                     }
                 }
                 Step::Compare { comparison, left, right } => {
                     let sides =
                         (self.put(left, Reading::Evaluated)?, self.put(right, Reading::Evaluated)?);
-                    self.guard(comparison, sides.0, sides.1, failure);
+                    self.guard(comparison, sides.0, sides.1, otherwise);
                 }
             }
         }
-        self.attempt = None;
+        self.shares_calls = false;
         Ok(())
     }
 
     /// Applies a rule that fits, and goes on with the code for when it does not.
-    pub(super) fn commit(&mut self, planned: &Planned<'a>, failure: Failure) -> Emitted {
-        let (result, blockers) = (Use(self.body.parameters - 1), failure.blockers);
-        self.emit(Instruction::Commit { result, blockers, otherwise: failure.otherwise });
+    pub(super) fn commit(&mut self, planned: &Planned<'a>, otherwise: Label) -> Emitted {
+        let result = Use(self.body.parameters - 1);
+        self.emit(Instruction::Commit { result, otherwise });
         planned.number.inspect(|&number| self.body.note(NoteKind::Applies(number)));
         self.unify(planned.rule.right, result, Reading::Evaluated)?;
         self.proceed();
-        self.body.place(failure.otherwise);
+        self.body.place(otherwise);
         Ok(())
     }
 
-    fn guard(
-        &mut self,
-        comparison: Symbol,
-        left: Use,
-        right: Use,
-        Failure { blockers, otherwise }: Failure,
-    ) {
-        self.emit(Instruction::Guard { comparison, left, right, blockers, otherwise });
+    fn guard(&mut self, comparison: Symbol, left: Use, right: Use, otherwise: Label) {
+        self.emit(Instruction::Guard { comparison, left, right, otherwise });
     }
 
-    pub(super) fn match_pattern(&mut self, equation: Equation<'a>, failure: Failure) -> Emitted {
+    pub(super) fn match_pattern(&mut self, equation: Equation<'a>, otherwise: Label) -> Emitted {
         let census =
             Census::new(equation.0, |symbol| self.output.role(symbol) != Role::Constructor);
         let mut pending: Vec<(Term<'a>, Use)> = vec![equation];
@@ -88,17 +75,11 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                     pending
                         .extend(pattern.arguments().zip(fields.iter().map(|field| Use(field.0))));
                     pending[start..].reverse();
-                    self.emit(Instruction::MatchOpen {
-                        source,
-                        symbol,
-                        blockers: failure.blockers,
-                        otherwise: failure.otherwise,
-                        fields,
-                    });
+                    self.emit(Instruction::MatchOpen { source, symbol, otherwise, fields });
                 }
                 _ => {
                     let expected = self.put(pattern, Reading::Data)?;
-                    self.guard(Symbol::EQUAL, source, expected, failure);
+                    self.guard(Symbol::EQUAL, source, expected, otherwise);
                 }
             }
         }

@@ -19,7 +19,6 @@ use crate::analysis::{Analysis, Derivability, Planned, Role};
 use crate::rules::{Condition, Head, Origin, RuleKind, Symbol, Term, Theory};
 use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
-use strait_vm::Value;
 use strait_vm::code::{
     Callee, Clause, Instruction, NoteKind, Pattern, Precheck, Procedure, ProcedureId, Use,
 };
@@ -80,8 +79,8 @@ pub(super) struct Writer<'g, 'o, 'a> {
     shared: FxHashMap<(Symbol, Vec<Use>, bool), Use>,
     derivability: Option<&'g Derivability>,
     owner: Option<u32>,
-    /// While a rule's conditions are only being tested: the notes of the attempt.
-    attempt: Option<Use>,
+    /// Whether a rule's conditions are only being tested, so that the attempt keeps their calls.
+    shares_calls: bool,
     has_lazy: bool,
     /// How many `if`s in such conditions have been given numbers.
     numbered_calls: u32,
@@ -162,7 +161,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             shared,
             derivability,
             owner: None,
-            attempt: None,
+            shares_calls: false,
             has_lazy,
             numbered_calls: 0,
             queue,
@@ -190,15 +189,14 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
     pub fn place_entry(
         &mut self,
         symbol: Option<Symbol>,
-        blockers: Option<Use>,
+        ends_attempt: bool,
     ) -> Emitted<Procedure> {
         let id = ProcedureId(self.output.module.procedures.len() as u32);
-        let blockers = blockers.unwrap_or_else(|| self.output.operand(Value::NIL));
         let parameters = self.body.parameters;
         self.body.note(NoteKind::Owner(None));
         self.emit(Instruction::Narrow {
             procedure: id,
-            blockers,
+            ends_attempt: ends_attempt.into(),
             arguments: self.body.parameters(),
         });
         let placed =
@@ -266,18 +264,17 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
                 && !(planned.rule.conditions.is_empty() && self.is_plain_head(planned.rule.left))
         };
         let tested = function.rules.iter().rposition(needs_tests).map_or(0, |last| last + 1);
-        let blockers =
-            (tested > 0).then(|| self.body.define(|target| Instruction::NewBlockers { target }));
+        if tested > 0 {
+            self.emit(Instruction::Attempt {});
+        }
         for planned in function.rules[..tested].iter().filter(|planned| simplifies(planned)) {
-            match blockers {
-                Some(blockers) if holds_theory(self.output.signature, planned.rule.left) => {
-                    self.try_modular_rule(analysis, planned, blockers)?;
-                }
-                Some(blockers) => self.try_rule(planned, blockers)?,
-                None => {}
+            if holds_theory(self.output.signature, planned.rule.left) {
+                self.try_modular_rule(analysis, planned)?;
+            } else {
+                self.try_rule(planned)?;
             }
         }
-        let mut procedure = self.place_entry(Some(symbol), blockers)?;
+        let mut procedure = self.place_entry(Some(symbol), tested > 0)?;
 
         for (index, planned) in function.rules.iter().enumerate() {
             let rule = planned.rule;
@@ -321,7 +318,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         if let Some(modular) = &sources[0].retried {
             self.try_every_match(modular)?;
         }
-        let mut procedure = self.place_entry(None, None)?;
+        let mut procedure = self.place_entry(None, false)?;
         sources.iter().try_for_each(|source| self.clause(&mut procedure, source))?;
         procedure.is_total = true;
         self.output.module.procedures.push(procedure);

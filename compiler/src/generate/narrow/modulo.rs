@@ -1,7 +1,6 @@
 //! Commutative symbols in narrowing code: sums as pending goals, and rules that match or unify
 //! modulo their theories.
 
-use super::guards::Failure;
 use super::terms::{Equation, Reading};
 use super::{Emitted, Source, Writer};
 use crate::analysis::{Analysis, Planned};
@@ -11,7 +10,7 @@ use crate::generate::theory::{Modular, associative, holds_theory, operands, vari
 use crate::rules::{Head, Symbol, Term, Theory};
 use std::rc::Rc;
 use strait_vm::Value;
-use strait_vm::code::{Def, Instruction, ProcedureId, Use};
+use strait_vm::code::{Def, Instruction, Label, ProcedureId, Use};
 
 /// The variables that a rule's right side takes from its left side and conditions, as a list.
 fn results<'a>(arena: &'a bumpalo::Bump, modular: &Modular<'a>) -> Term<'a> {
@@ -134,17 +133,16 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         &mut self,
         analysis: &Analysis<'_, 'a>,
         planned: &Planned<'a>,
-        blockers: Use,
     ) -> Emitted {
         let modular = Rc::new(Modular::new(planned, true, analysis, self.output)?);
         let (rule, arena) = (modular.planned.rule, self.output.arena);
         self.start_rule(rule.variables.len(), planned.number, rule.origin);
-        let failure = Failure { blockers, otherwise: self.body.label() };
+        let otherwise = self.body.label();
         if modular.retries {
             // Jumps only go forwards, so a procedure of its own looks for a match that will do.
             let (mut arguments, found) = (self.body.parameters(), self.new_variable());
             arguments.pop();
-            arguments.extend([self.output.operand(Value::NIL), blockers]);
+            arguments.push(self.output.operand(Value::NIL));
             let patterns = (0..arguments.len()).map(|number| variable(arena, number)).collect();
             let source = Source::new(patterns, Term::FALSE, arguments.len());
             arguments.push(found);
@@ -153,7 +151,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 arguments,
             });
             self.next_procedure += 1;
-            self.match_pattern((results(arena, &modular), found), failure)?;
+            self.match_pattern((results(arena, &modular), found), otherwise)?;
             let retried = Some(modular.clone());
             self.queue.push_back(vec![Source {
                 simplifies: true,
@@ -162,30 +160,29 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 ..source
             }]);
         } else {
-            self.match_modulo(&modular, None, failure)?;
-            self.check_conditions(&modular.planned, failure)?;
+            self.match_modulo(&modular, None, otherwise)?;
+            self.check_conditions(&modular.planned, otherwise)?;
         }
-        self.commit(&modular.planned, failure)
+        self.commit(&modular.planned, otherwise)
     }
 
     /// Starts a procedure whose result is the values for a rule's right side, or else `false`.
-    /// After the call's arguments it takes the state of the matching, and the blockers.
+    /// After the call's arguments it takes the state of the matching. It adds to its caller's attempt.
     pub(super) fn try_every_match(&mut self, modular: &Modular<'a>) -> Emitted {
         let rule = modular.planned.rule;
         self.start_rule(rule.variables.len(), modular.planned.number, rule.origin);
         let (mut arguments, arity) = (self.body.parameters(), rule.left.arguments().count());
-        let [state, blockers, result] = [0, 1, 2].map(|index| arguments[arity + index]);
-        let [exhausted, again] =
-            [(); 2].map(|()| Failure { blockers, otherwise: self.body.label() });
+        let [state, result] = [0, 1].map(|index| arguments[arity + index]);
+        let [exhausted, again] = [(); 2].map(|()| self.body.label());
         arguments[arity] = self.match_modulo(modular, Some(state), exhausted)?.unwrap_or(state);
         self.check_conditions(&modular.planned, again)?;
         self.unify(results(self.output.arena, modular), result, Reading::Data)?;
         self.proceed();
-        if self.body.place(again.otherwise) {
+        if self.body.place(again) {
             let procedure = ProcedureId(self.output.module.procedures.len() as u32);
             self.emit(Instruction::Execute { procedure, arguments });
         }
-        self.body.place(exhausted.otherwise);
+        self.body.place(exhausted);
         Ok(())
     }
 
@@ -194,12 +191,12 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         &mut self,
         modular: &Modular<'a>,
         state: Option<Use>,
-        failure: Failure,
+        otherwise: Label,
     ) -> Emitted<Option<Use>> {
         let parameters = self.body.parameters();
         for (index, pattern) in modular.planned.rule.left.arguments().enumerate() {
             if !modular.subjects.contains(&index) {
-                self.match_pattern((pattern, parameters[index]), failure)?;
+                self.match_pattern((pattern, parameters[index]), otherwise)?;
             }
         }
         let mut inputs: Vec<Use> =
@@ -214,13 +211,13 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             self.variables[variable as usize] = Some(Use(output.0));
         }
         let next = state.and(outputs.last()).map(|output| Use(output.0));
-        let (plan, Failure { blockers, otherwise }) = (modular.plan, failure);
-        self.emit(Instruction::MatchOpenModulo { plan, blockers, otherwise, inputs, outputs });
+        let plan = modular.plan;
+        self.emit(Instruction::MatchOpenModulo { plan, otherwise, inputs, outputs });
         for &(variable, call) in &modular.raw {
             self.variables[variable as usize] = Some(self.put(call, Reading::Evaluated)?);
         }
-        // Notes on the calls of every match take quadratic time, so only lazy calls get them.
-        self.attempt = self.has_lazy.then_some(blockers);
+        // Keeping the calls of every match takes quadratic time, so only lazy calls are kept.
+        self.shares_calls = self.has_lazy;
         Ok(next)
     }
 }

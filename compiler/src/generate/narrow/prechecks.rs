@@ -3,7 +3,7 @@
 use super::Writer;
 use crate::analysis::Role;
 use crate::rules::{Symbol, Term};
-use strait_vm::code::{Place, Precheck};
+use strait_vm::code::{ArgumentPath, Precheck};
 
 /// Only so many variables of a head are looked at.
 const MOST_PLACES: usize = 32;
@@ -20,16 +20,20 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         if self.output.module.has_theories {
             return Vec::new();
         }
-        let mut places: Vec<(u32, Place)> = Vec::new();
+        let mut places: Vec<(u32, ArgumentPath)> = Vec::new();
         for (parameter, term) in (0..).zip(head) {
             places.extend(
-                term.variable().map(|variable| (variable, Place { parameter, inside: None })),
+                term.variable()
+                    .map(|variable| (variable, ArgumentPath { parameter, inside: None })),
             );
             if let Some(symbol) =
                 term.symbol().filter(|&symbol| self.output.role(symbol) == Role::Constructor)
             {
                 let place = |(index, part): (u32, Term<'a>)| {
-                    Some((part.variable()?, Place { parameter, inside: Some((symbol, index)) }))
+                    Some((
+                        part.variable()?,
+                        ArgumentPath { parameter, inside: Some((symbol, index)) },
+                    ))
                 };
                 places.extend((0..).zip(term.arguments()).filter_map(place));
             }
@@ -43,7 +47,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 comparison: Some(comparison),
             })
         });
-        let repeat = |&(variable, place): &(u32, Place)| {
+        let repeat = |&(variable, place): &(u32, ArgumentPath)| {
             first(variable)
                 .filter(|&first| first != place)
                 .map(|first| Precheck { places: [first, place], comparison: None })

@@ -101,7 +101,7 @@ pub(super) fn compile<'a>(
     let mut writer = Writer::new(&mut output, None, 0);
     for (symbol, clauses) in defined() {
         writer.body = Body::new(signature.arity(symbol));
-        let mut procedure = writer.place_entry(Some(symbol), None)?;
+        let mut procedure = writer.place_entry(Some(symbol), false)?;
         for &(number, rule) in clauses {
             writer.start_rule(rule.variables.len(), number, rule.origin);
             number.inspect(|&number| writer.body.note(NoteKind::Applies(number)));
@@ -130,7 +130,7 @@ pub(super) fn compile_goal<'o, 'a: 'o>(
         output.module.symbols.iter().map(|code| code.procedure.is_some()).collect();
     let mut writer = Writer::new(output, None, 0);
     writer.body = Body::new(1);
-    let mut procedure = writer.place_entry(None, None)?;
+    let mut procedure = writer.place_entry(None, false)?;
     writer.start_rule(goal.variable_count, None, Origin::default());
     let body = goal.conditions.first().map_or(Term::TRUE, |condition| condition.left);
     clause(&mut writer, &mut procedure, vec![parameters], body, &overrides)?;

@@ -17,7 +17,7 @@ use bumpalo::Bump;
 use std::collections::BTreeMap;
 use strait_vm::Budget;
 use strait_vm::code::{Instruction, Module, NoteKind, Pattern, ProcedureId, Use};
-use strait_vm::strategies::{
+use strait_vm::policies::{
     COMPUTES, IS_VALUE, JOINS, NON_BASIC, Plan, Policy, REACHES, RuleCode, Settings,
 };
 
@@ -80,7 +80,7 @@ pub fn compile<'a>(
     let mut output = Output::new(module, signature, arena, budget);
     let mut writer = Writer::new(&mut output, None, id.0 + 1);
     writer.body = Body::new(2);
-    let mut procedure = writer.place_entry(None, None)?;
+    let mut procedure = writer.place_entry(None, false)?;
     let mut plan =
         Plan { settings, procedure: id, rules: BTreeMap::new(), matching: BTreeMap::new() };
     for (clause, source) in sources.iter().enumerate() {

@@ -4,8 +4,8 @@
 use super::{associative, operands};
 use crate::analysis::{Analysis, Goal, Role, goals_of};
 use crate::rules::{Head, Rule, Symbol, Term, Theory};
+use strait_vm::code::Freedom;
 use strait_vm::is_arithmetic;
-use strait_vm::theory::Freedom;
 
 pub(super) fn of_variables(rule: &Rule<'_>, analysis: &Analysis<'_, '_>) -> Vec<Freedom> {
     let mut freedoms = vec![Freedom::Any; rule.variables.len()];

@@ -11,7 +11,7 @@ use super::output::Output;
 use crate::analysis::{Analysis, Planned};
 use crate::rules::{Head, Rule, Signature, Symbol, Term, TermBuilder, Theory};
 use bumpalo::Bump;
-use strait_vm::theory::{Freedom, Part, Plan, Planner};
+use strait_vm::code::{Freedom, Part, Plan, Planner};
 
 /// Planning takes time quadratic in the parts of a left side, those without variables aside.
 const MOST_PARTS: usize = 4096;

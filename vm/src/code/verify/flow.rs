@@ -1,10 +1,10 @@
 //! Checks instructions. Jumps only go forward, so one pass knows every register's state.
 
-use super::{InvalidCode, has_symbol, is_constant};
-use crate::arithmetic::is_comparison;
+use super::error::{InvalidCode, require};
+use super::operands::{Site, function_starting, has_symbol};
 use crate::code::{
-    Callee, Case, Family, Flow, Function, Instruction, MAX_REGISTERS, Module, Opcode, Operand,
-    Operation, Primitive, ProcedureId, Use, Variant,
+    Callee, Family, Flow, Function, Instruction, MAX_REGISTERS, Module, Opcode, Operand, Use,
+    Variant,
 };
 use crate::{Budget, Symbol};
 use rustc_hash::FxHashMap;
@@ -98,7 +98,7 @@ pub(super) fn check_procedure(
             "`narrow` is misplaced",
         )
     })?;
-    super::require(has_narrow, "a procedure has no `narrow`").map(|()| longest)
+    require(has_narrow, "a procedure has no `narrow`").map(|()| longest)
 }
 
 impl Checker<'_> {
@@ -131,7 +131,7 @@ impl Checker<'_> {
                 });
             checked.map_err(|problem| InvalidCode::Instruction { offset, problem })?;
         }
-        super::require(state.is_none() && self.arrivals.is_empty(), "control leaves the code")
+        require(state.is_none() && self.arrivals.is_empty(), "control leaves the code")
             .map(|()| longest)
     }
 
@@ -166,7 +166,9 @@ impl Checker<'_> {
             valid = valid.and(self.check_operand(operand, offset, state));
         });
         valid?;
-        check(self.fits(instruction, state), "an instruction's operands do not fit together")?;
+        let cell_size = |cell: Use| state.get(cell.0).saturating_sub(VALUE);
+        let site = Site { module: self.module, registers: self.registers, cell_size: &cell_size };
+        check(site.fits(instruction), "an instruction's operands do not fit together")?;
 
         let resumed = match instruction {
             Instruction::Allocate { saved, .. } | Instruction::Try { saved, .. } => Some(State {
@@ -215,125 +217,16 @@ impl Checker<'_> {
             }
             Operand::Label(label) => check(*label > offset, "a jump goes backwards"),
             Operand::Callee(entry) => {
-                check(self.function(Callee(*entry)).is_some(), "a call has no target")
+                check(function_starting(module, Callee(*entry)).is_some(), "a call has no target")
             }
             Operand::Procedure(id) => {
                 check((id.0 as usize) < module.procedures.len(), "a call has no target")
             }
             Operand::Symbol(symbol) => check(has_symbol(module, symbol), "a symbol is unknown"),
-            Operand::Constant(value) => check(
-                is_constant(module, value, module.statics.word_count()),
-                "a constant is malformed",
-            ),
+            Operand::Constant(value) => {
+                check(module.statics.has_constant(&module.shapes, value), "a constant is malformed")
+            }
             Operand::Number(_) => Ok(()),
         }
     }
-
-    fn function(&self, callee: Callee) -> Option<&Function> {
-        let function = &self.module.functions[self.module.function_at(callee.0)?];
-        (function.code.start == callee.0).then_some(function)
-    }
-
-    fn call_fits(&self, callee: Callee, arguments: &[Use], state: &State) -> bool {
-        self.function(callee).is_some_and(|function| {
-            function.parameters as usize == arguments.len()
-                && match (function.variant, arguments.last()) {
-                    (Variant::Fills(index), Some(&cell)) => has_argument(state, cell, index),
-                    _ => true,
-                }
-        })
-    }
-
-    /// What the operands of one instruction, each valid alone, must satisfy together.
-    fn fits(&self, instruction: &Instruction, state: &State) -> bool {
-        use Instruction as I;
-        let shape = |symbol: &Symbol| self.module.shapes[*symbol];
-        let has_arity = |symbol: &Symbol, count: usize| shape(symbol).arity as usize == count;
-        let is_built_in = |symbol: &Symbol, count| {
-            symbol.has_built_in() && *symbol != Symbol::IF && has_arity(symbol, count)
-        };
-        let procedure = |id: &ProcedureId| &self.module.procedures[id.0 as usize];
-        let takes = |id, count: usize| {
-            procedure(id).has_result && procedure(id).parameters as usize == count
-        };
-        let sorted = |cases: &[Case]| {
-            !cases.is_empty() && cases.is_sorted_by(|a, b| a.key.value() < b.key.value())
-        };
-        match instruction {
-            I::MatchAt { symbol, fields, .. } | I::MatchOpen { symbol, fields, .. } => {
-                !fields.is_empty() && has_arity(symbol, fields.len())
-            }
-            I::GetStructure { symbol, fields, .. } | I::PutStructure { symbol, fields, .. } => {
-                !fields.is_empty() && has_arity(symbol, fields.len())
-            }
-            I::Make { symbol, arguments, .. } => {
-                !arguments.is_empty()
-                    && has_arity(symbol, arguments.len())
-                    && !shape(symbol).is_counted()
-            }
-            I::SwitchSymbol { cases, .. } | I::SwitchConstant { cases, .. } => sorted(cases),
-            I::Test { comparison, .. }
-            | I::TestConstant { comparison, .. }
-            | I::Guard { comparison, .. }
-            | I::Compare { comparison, .. } => is_comparison(*comparison),
-            I::Fill { cell, index, .. } => has_argument(state, *cell, *index),
-            I::Successor { symbol, .. }
-            | I::Raise { symbol, .. }
-            | I::Lower { symbol, .. }
-            | I::Span { symbol, .. } => shape(symbol).is_counted(),
-            I::Arithmetic { symbol, .. } | I::ArithmeticConstant { symbol, .. } => {
-                is_built_in(symbol, 2)
-            }
-            I::Combine { symbol, .. } | I::GetSum { symbol, .. } => {
-                shape(symbol).theory != crate::shapes::Theory::Free
-            }
-            I::MatchModulo { plan, inputs, outputs, .. }
-            | I::MatchOpenModulo { plan, inputs, outputs, .. } => self
-                .module
-                .plans
-                .get(*plan as usize)
-                .is_some_and(|plan| plan.takes(inputs.len(), outputs.len())),
-            I::KeepNormal { procedure, .. } => takes(procedure, 3),
-            I::Unary { symbol, .. } => is_built_in(symbol, 1),
-            I::Compute { symbol, arguments, .. } | I::Require { symbol, arguments, .. } => {
-                is_built_in(symbol, arguments.len())
-            }
-            I::Call { function, window, arguments, .. } => {
-                *window <= self.registers && self.call_fits(*function, arguments, state)
-            }
-            I::TailCall { function, arguments } => self.call_fits(*function, arguments, state),
-            I::Simplify { function, arguments } => {
-                self.function(*function).is_some_and(|function| {
-                    function.variant == Variant::Returns
-                        && function.parameters as usize + 1 == arguments.len()
-                })
-            }
-            I::LoadCached { slot, .. } | I::StoreCached { slot, .. } => {
-                *slot < self.module.cache_slots
-            }
-            I::Recall { symbol, arguments, .. }
-            | I::Remember { symbol, arguments, .. }
-            | I::Host { symbol, arguments, .. } => has_arity(symbol, arguments.len()),
-            I::Search { procedure, arguments, .. } | I::Reflect { procedure, arguments } => {
-                takes(procedure, arguments.len() + 1)
-            }
-            I::Delay { procedure, arguments } => takes(procedure, arguments.len()),
-            I::Execute { procedure: id, arguments } => {
-                procedure(id).parameters as usize == arguments.len()
-            }
-            I::Allocate { saved, .. } | I::Try { saved, .. } => {
-                saved.len() <= MAX_REGISTERS as usize
-            }
-            I::ExecuteTerm { arguments, .. } => arguments.len() <= MAX_REGISTERS as usize / 4,
-            I::Evaluate { operation, .. } => (*operation as usize) < Operation::ALL.len(),
-            I::Primitive { primitive, arguments, .. } => Primitive::ALL
-                .get(*primitive as usize)
-                .is_some_and(|primitive| primitive.arity() == arguments.len()),
-            _ => true,
-        }
-    }
-}
-
-fn has_argument(state: &State, cell: Use, index: u32) -> bool {
-    state.get(cell.0).saturating_sub(VALUE) > index
 }

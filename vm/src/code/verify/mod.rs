@@ -1,25 +1,21 @@
 //! The verifier. The dispatch loops run unchecked, so they only ever see a [`Verified`] module.
 //!
-//! This file checks a module's tables; `flow` checks its instructions.
+//! This file checks a module's tables, `flow` its registers and jumps, and `operands` the rest.
 
+mod error;
 mod flow;
+mod operands;
+
+pub use error::InvalidCode;
 
 use super::{
-    Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Place, Precheck, Procedure,
-    Variant,
+    ArgumentPath, Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Precheck,
+    Procedure, Variant,
 };
-use crate::symbol::{MAX_ARITY, MAX_INTEGER_BITS, MAX_SYMBOLS};
-use crate::{Budget, Stop, Symbol, Value};
-
-#[derive(Debug, thiserror::Error)]
-pub enum InvalidCode {
-    #[error("{0}")]
-    Table(&'static str),
-    #[error("{problem}, at code offset {offset}")]
-    Instruction { offset: u32, problem: &'static str },
-    #[error(transparent)]
-    Stopped(#[from] Stop),
-}
+use crate::symbol::{MAX_ARITY, MAX_SYMBOLS};
+use crate::{Budget, Shape, Symbol, Theory};
+use error::require;
+use operands::has_symbol;
 
 /// A module whose code cannot make the machine touch memory that it does not own.
 #[derive(Clone, Debug)]
@@ -52,6 +48,11 @@ impl Verified {
         self.longest_clauses[0].max(self.longest_clauses[1])
     }
 
+    /// The most registers of one function.
+    pub(crate) fn largest_frame(&self) -> usize {
+        self.functions.iter().map(|function| function.registers as usize).max().unwrap_or(0)
+    }
+
     pub(crate) fn program_end(&self) -> Checkpoint {
         self.program
     }
@@ -68,6 +69,9 @@ impl Verified {
     ) -> Result<T, E> {
         self.module.truncate(self.program);
         let added = append(&mut self.module).and_then(|added| {
+            // The stack and the native tier are sized for the program's functions.
+            let has_functions = self.module.functions.len() > self.program.functions;
+            require(!has_functions, "a query adds a function")?;
             self.longest_clauses[1] = check_from(&self.module, self.program, budget)?;
             Ok(added)
         });
@@ -75,19 +79,21 @@ impl Verified {
     }
 }
 
-fn require(holds: bool, problem: &'static str) -> Result<(), InvalidCode> {
-    if holds { Ok(()) } else { Err(InvalidCode::Table(problem)) }
+/// The machine builds and takes apart terms of the fixed symbols as plain cells. Only those after
+/// the relations may be given a theory, and no instruction may then apply them as built-ins.
+fn is_intact(symbol: Symbol, shape: &Shape) -> bool {
+    shape.arity == Symbol::FIXED[symbol.index()].1
+        && !shape.is_counted()
+        && (shape.theory == Theory::Free || symbol > Symbol::REACHES)
 }
 
 fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
     let shapes = &module.shapes.0;
     let count_is_right = (Symbol::FIXED.len()..=MAX_SYMBOLS).contains(&shapes.len());
     require(count_is_right && module.symbols.len() == shapes.len(), "the symbol tables disagree")?;
-    let fixed = shapes.iter().zip(Symbol::FIXED);
-    require(
-        fixed.into_iter().all(|(shape, fixed)| shape.arity == fixed.1),
-        "a fixed symbol has changed",
-    )?;
+    let mut fixed = (0..).map(Symbol).zip(shapes).take(Symbol::FIXED.len());
+    require(fixed.all(|(symbol, shape)| is_intact(symbol, shape)), "a fixed symbol has changed")?;
+    require(!(module.is_prolog && module.has_theories), "a Prolog program has theories")?;
     require(
         module.cache_slots as usize <= module.code.len(),
         "there are too many cached constants",
@@ -96,13 +102,13 @@ fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
     for (shape, code) in shapes.iter().zip(&module.symbols) {
         require(shape.arity as usize <= MAX_ARITY, "a symbol has too many arguments")?;
         require(
-            shape.theory == crate::shapes::Theory::Free || shape.arity == 2 && module.has_theories,
+            shape.theory == Theory::Free || shape.arity == 2 && module.has_theories,
             "a commutative symbol is malformed",
         )?;
-        let zero_is_plain =
-            shape.zero.is_small() || shape.zero.payload() == 0 && is_immediate(module, shape.zero);
+        let zero_is_plain = shape.zero.is_small()
+            || shape.zero.payload() == 0 && module.shapes.is_immediate(shape.zero);
         require(
-            !shape.is_counted() || shape.arity == 1 && zero_is_plain,
+            !shape.is_counted() || shape.arity == 1 && !shape.defined && zero_is_plain,
             "a counted symbol is malformed",
         )?;
         let function = code.function.map(|index| module.functions.get(index as usize));
@@ -123,59 +129,13 @@ fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
     Ok(())
 }
 
-fn has_symbol(module: &Module, symbol: Symbol) -> bool {
-    symbol.index() < module.symbols.len()
-}
-
-fn is_immediate(module: &Module, value: Value) -> bool {
-    let is_symbol = |symbol: Symbol| {
-        has_symbol(module, symbol)
-            && value == Value::numeral(symbol, value.payload() as u32)
-            && match value.payload() {
-                0 => module.shapes[symbol].arity == 0,
-                _ => module.shapes[symbol].is_counted(),
-            }
-    };
-    value.is_small() || value.symbol().is_some_and(is_symbol)
-}
-
-/// Whether this is an immediate, or a static cell that starts before word `end`.
-fn is_constant(module: &Module, value: Value, end: usize) -> bool {
-    // Only a cell's header holds the address of the word after it.
-    let has_header = || {
-        (1..end).contains(&value.payload()) && module.statics.words[value.payload() - 1] == value
-    };
-    is_immediate(module, value) || value.is_boxed() && has_header()
-}
-
-fn check_statics(module: &Module, mut header: usize) -> Result<(), InvalidCode> {
-    let words = &module.statics.words;
-    while let Some(&cell) = words.get(header) {
-        let well_formed = match cell.symbol() {
-            Some(symbol) => has_symbol(module, symbol) && cell == Value::cell(symbol, header + 1),
-            None => {
-                cell == Value::big(cell.own_size(), header + 1)
-                    && cell.own_size() as u64 <= MAX_INTEGER_BITS / 32 + 1
-            }
-        };
-        require(well_formed, "a constant is malformed")?;
-        let fields = words[header + 1..].get(..module.shapes.size(cell)).unwrap_or(&[]);
-        let fits = |&field: &Value| {
-            if cell.is_big() { field.is_small() } else { is_constant(module, field, header) }
-        };
-        require(!fields.is_empty() && fields.iter().all(fits), "a constant has a malformed part")?;
-        header += 1 + fields.len();
-    }
-    Ok(())
-}
-
 /// Checks all that was added since `start`, and gives the length of its longest clause.
 fn check_from(module: &Module, start: Checkpoint, budget: &Budget) -> Result<usize, InvalidCode> {
-    check_statics(module, start.statics)?;
+    let (statics, shapes) = (&module.statics, &module.shapes);
     let constants = &module.constants[start.constants..];
-    let end = module.statics.words.len();
     require(
-        constants.iter().all(|&value| is_constant(module, value, end)),
+        statics.has_closed_cells_from(shapes, start.statics)
+            && constants.iter().all(|&value| statics.has_constant(shapes, value)),
         "a constant is malformed",
     )?;
     require(
@@ -221,7 +181,7 @@ fn check_procedure(module: &Module, procedure: &Procedure) -> Result<(), Invalid
         && (!procedure.reflects || procedure.has_result && !procedure.clauses.is_empty());
     require(fits, "a procedure's header is malformed")?;
     for clause in &procedure.clauses {
-        let has_place = |place: &Place| {
+        let has_place = |place: &ArgumentPath| {
             let has_argument =
                 |(symbol, index)| has_symbol(module, symbol) && index < module.shapes[symbol].arity;
             place.parameter < procedure.parameters && place.inside.is_none_or(has_argument)

@@ -1,7 +1,7 @@
 //! Frames, calls, and the checks that keep recursion and loops within their limits.
 
 use super::Translator;
-use super::paths::{Path, Place, Term};
+use super::paths::{Location, Path, Term};
 use crate::Value;
 use crate::code::{Callee, Def, Opcode, RegisterSet, Use};
 use crate::native::sites::{Request, Service, Site};
@@ -138,7 +138,7 @@ impl Translator<'_> {
             let state = self.register(register);
             state.is_young = false;
             if state.is_saved {
-                state.place = Place::Elsewhere;
+                state.place = Location::Elsewhere;
                 slots.push(self.slot(register));
             }
         }
@@ -156,7 +156,7 @@ impl Translator<'_> {
         let mut values: Vec<_> = operands.iter().map(|&operand| self.get(operand)).collect();
         let mut held = Vec::new();
         for &register in live.as_slice() {
-            if let Place::Held(value) = self.register(register).place {
+            if let Location::Held(value) = self.register(register).place {
                 held.push(register);
                 values.push(value);
             }
@@ -165,7 +165,7 @@ impl Translator<'_> {
         let result = self.wait(SERVICE, &values, live, Some(request));
         let values = self.load_arguments(operands.len()..values.len());
         for (register, value) in held.into_iter().zip(values) {
-            self.register(register).place = Place::Held(value);
+            self.register(register).place = Location::Held(value);
         }
         result
     }
@@ -242,7 +242,7 @@ impl Translator<'_> {
         let address = self.element(values.expose_provenance() as u64, index);
         let value = self.load(address, 0);
         if has_gaps {
-            let is_known = self.compare(IntCC::NotEqual, value, Value::NONE.0);
+            let is_known = self.compare(IntCC::NotEqual, value, Value::NONE.bits());
             others.push(self.expect(is_known));
         }
         Some((value, others))
@@ -273,7 +273,7 @@ impl Translator<'_> {
         let live = self.live_across.clone();
         for &register in live.as_slice() {
             let state = *self.register(register);
-            if let (Place::Held(value), false) = (state.place, state.is_saved) {
+            if let (Location::Held(value), false) = (state.place, state.is_saved) {
                 let (frame, slot) = (self.linkage.frame, self.slot(register));
                 self.ins().stack_store(I64, value, frame, 8 * i32::from(slot));
                 self.register(register).is_saved = true;

@@ -64,7 +64,7 @@ impl Translator<'_> {
     }
 
     pub fn heap_base(&self) -> u64 {
-        self.heap.base().expose_provenance() as u64
+        self.heap.base_address()
     }
 
     /// The address in memory of the heap's word with this index.

@@ -11,7 +11,7 @@ use super::tables::Tables;
 use crate::code::{
     Callee, Def, Flow, Instruction, Label, Module, Opcode, Operand, RegisterSet, walk_live,
 };
-use crate::heap::Heap;
+use crate::term::Heap;
 use crate::{Symbol, Value};
 use cranelift_codegen::ir::{self, InstBuilder};
 use paths::{Path, Term};
@@ -172,7 +172,7 @@ impl Translator<'_> {
             }
             I::MatchConstant { source, value, otherwise } => {
                 let source = self.get(source);
-                let is_equal = self.equals(source, value.value().0);
+                let is_equal = self.equals(source, value.value().bits());
                 self.go_on_if(is_equal, otherwise);
             }
             I::MatchEqual { left, right, otherwise } => {
@@ -221,8 +221,7 @@ impl Translator<'_> {
             I::Return { source } => self.leave(source.into()),
             I::ReturnConstant { value } => self.leave(value.into()),
             I::LoadCached { target, slot, otherwise } => {
-                let address = self.heap.cache_slot(slot as usize).payload();
-                let address = self.number(self.heap_base() + 8 * address as u64);
+                let address = self.number(self.heap.cached_address(slot));
                 let cached = self.load(address, 0);
                 self.load_or_jump(target, cached, otherwise);
             }
@@ -253,12 +252,12 @@ impl Translator<'_> {
     }
 
     fn load_or_jump(&mut self, target: Def, value: ir::Value, otherwise: Label) {
-        let is_value = self.compare(ir::condcodes::IntCC::NotEqual, value, Value::NONE.0);
+        let is_value = self.compare(ir::condcodes::IntCC::NotEqual, value, Value::NONE.bits());
         self.go_on_if(is_value, otherwise);
         self.set(target, value);
     }
 
     fn zero_of(&self, symbol: Symbol) -> u64 {
-        self.module.shapes[symbol].zero.0
+        self.module.shapes[symbol].zero.bits()
     }
 }

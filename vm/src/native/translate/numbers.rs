@@ -32,7 +32,7 @@ impl Translator<'_> {
 
     /// A number that fits in 32 bits, and is the count, if and only if the term is a numeral.
     fn count(&mut self, term: ir::Value, symbol: Symbol) -> ir::Value {
-        self.minus(term, Value::atom(symbol).0)
+        self.minus(term, Value::atom(symbol).bits())
     }
 
     /// Like [`count`](Self::count), but zero is a numeral too.
@@ -47,7 +47,7 @@ impl Translator<'_> {
         let count = self.count_from_zero(term, symbol);
         let fits = self.compare(IntCC::UnsignedLessThan, count, u32::MAX.into());
         let other = self.expect(fits);
-        let numeral = self.plus(count, Value::numeral(symbol, 1).0);
+        let numeral = self.plus(count, Value::numeral(symbol, 1).bits());
         self.set(target, numeral);
         self.or_else(vec![other], |this| this.make(target, symbol, &[source]));
     }
@@ -56,7 +56,7 @@ impl Translator<'_> {
         let (term, more) = (self.get(source), self.get(steps));
         let (count, more) = (self.count_from_zero(term, symbol), self.minus(more, Value::BIAS));
         let sum = self.ins().iadd(count, more);
-        let numeral = self.plus(sum, Value::atom(symbol).0);
+        let numeral = self.plus(sum, Value::atom(symbol).bits());
         let raised = self.ins().select(more, numeral, term);
         let bits = self.ins().bor(count, more);
         let bits = self.ins().bor(bits, sum);
@@ -92,7 +92,7 @@ impl Translator<'_> {
         let mut least = None;
         for &source in sources {
             let term = self.get(source);
-            let is_numeral = self.has_high_bits(term, 32, Value::atom(symbol).0);
+            let is_numeral = self.has_high_bits(term, 32, Value::atom(symbol).bits());
             let count = self.payload(term);
             let count = self.ins().select(is_numeral, count, none);
             least = Some(least.map_or(count, |least| self.ins().umin(least, count)));
@@ -162,7 +162,7 @@ impl Translator<'_> {
         self.or_else(unknown, |this| {
             let answer = this.serve(Service::Test(comparison), &operands);
             for (other, label) in [(Value::FALSE, if_false), (Value::NONE, if_undecided)] {
-                let is_not = this.compare(IntCC::NotEqual, answer, other.0);
+                let is_not = this.compare(IntCC::NotEqual, answer, other.bits());
                 this.go_on_if(is_not, label);
             }
         });
@@ -192,7 +192,7 @@ impl Translator<'_> {
             }
             (Symbol::NOT, &[term]) => {
                 let (truth, other) = self.expect_truth(term);
-                let value = self.ins().bxor_imm_u(truth, Value::TRUE.0 as i64);
+                let value = self.ins().bxor_imm_u(truth, Value::TRUE.bits() as i64);
                 self.set(target, value);
                 vec![other]
             }

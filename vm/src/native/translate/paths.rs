@@ -33,7 +33,7 @@ impl Term {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) enum Place {
+pub(super) enum Location {
     /// In the frame if it is saved, and otherwise dead.
     #[default]
     Elsewhere,
@@ -45,7 +45,7 @@ pub(super) enum Place {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Register {
-    pub place: Place,
+    pub place: Location,
     /// Whether its slot in the frame has its value.
     pub is_saved: bool,
     /// Whether it is a cell made since the last safe point.
@@ -84,7 +84,7 @@ impl Translator<'_> {
         match term {
             Term::Constant(value) => Some(value),
             Term::Register(register) => match self.path.registers[register as usize].place {
-                Place::Constant(value) => Some(value),
+                Location::Constant(value) => Some(value),
                 _ => None,
             },
         }
@@ -92,27 +92,28 @@ impl Translator<'_> {
 
     pub fn get(&mut self, term: impl Into<Term>) -> ir::Value {
         let register = match term.into() {
-            Term::Constant(value) => return self.number(value.0),
+            Term::Constant(value) => return self.number(value.bits()),
             Term::Register(register) => register,
         };
         match self.register(register).place {
-            Place::Held(value) => value,
-            Place::Constant(value) => self.number(value.0),
-            Place::Elsewhere => {
+            Location::Held(value) => value,
+            Location::Constant(value) => self.number(value.bits()),
+            Location::Elsewhere => {
                 let value = self.restore(register);
-                self.register(register).place = Place::Held(value);
+                self.register(register).place = Location::Held(value);
                 value
             }
         }
     }
 
     pub fn set(&mut self, target: Def, value: ir::Value) {
-        *self.register(target.0) = Register { place: Place::Held(value), ..Register::default() };
+        *self.register(target.0) = Register { place: Location::Held(value), ..Register::default() };
     }
 
     pub fn copy(&mut self, target: Def, source: Term) {
-        let place =
-            self.constant(source).map_or_else(|| Place::Held(self.get(source)), Place::Constant);
+        let place = self
+            .constant(source)
+            .map_or_else(|| Location::Held(self.get(source)), Location::Constant);
         *self.register(target.0) = Register { place, ..Register::default() };
     }
 
@@ -215,11 +216,11 @@ impl Translator<'_> {
             let is_saved = states().all(|state| state.is_saved);
             let place = if states().all(|state| state.place == first.place) {
                 first.place
-            } else if is_saved && states().any(|state| state.place == Place::Elsewhere) {
-                Place::Elsewhere
+            } else if is_saved && states().any(|state| state.place == Location::Elsewhere) {
+                Location::Elsewhere
             } else {
                 passed.push(Use(register));
-                Place::Held(self.ir.dfg.append_block_param(met.block, I64))
+                Location::Held(self.ir.dfg.append_block_param(met.block, I64))
             };
             met.registers[register as usize] = Register {
                 place,

@@ -34,7 +34,7 @@ impl Translator<'_> {
         let unpack = |this: &mut Self| {
             if this.register(source.0).symbol != Some(symbol) {
                 // A closed term with arguments is boxed, unless it is a numeral.
-                let matches = this.has_high_bits(term, 32, Value::cell(symbol, 0).0);
+                let matches = this.has_high_bits(term, 32, Value::cell_bits(symbol));
                 this.go_on_if(matches, otherwise);
                 this.register(source.0).symbol = Some(symbol);
             }
@@ -52,7 +52,7 @@ impl Translator<'_> {
         if !self.module.shapes[symbol].is_counted() {
             return unpack(self);
         }
-        let is_numeral = self.has_high_bits(term, 32, Value::atom(symbol).0);
+        let is_numeral = self.has_high_bits(term, 32, Value::atom(symbol).bits());
         let other = self.fork(is_numeral);
         let (lower, zero) = (self.minus(term, 1), self.number(self.zero_of(symbol)));
         let count = self.ins().ireduce(I32, lower);
@@ -85,7 +85,7 @@ impl Translator<'_> {
         let mut arms = Vec::new();
         for case in cases {
             let path = self.side_path();
-            arms.push((case.key.value().0 >> if are_atoms { 32 } else { 0 }, path.block));
+            arms.push((case.key.value().bits() >> if are_atoms { 32 } else { 0 }, path.block));
             self.arrive(case.target, [path]);
         }
         self.switch(key, &arms, otherwise);
@@ -144,11 +144,11 @@ impl Translator<'_> {
         let difference = self.ins().bxor(first, second);
         let are_alike = self.has_high_bits(difference, 32, 0);
         let unlike = self.fork(are_alike);
-        let is_boxed = self.has_high_bits(first, 62, Value::cell(Symbol(0), 0).0);
+        let is_boxed = self.has_high_bits(first, 62, Value::cell_bits(Symbol(0)));
         let unboxed = self.fork(is_boxed);
         self.turn_cold();
         let answer = self.serve(Service::Identical, &[left, right]);
-        let is_same = self.equals(answer, Value::TRUE.0);
+        let is_same = self.equals(answer, Value::TRUE.bits());
         let different = self.fork(is_same);
         self.merge(vec![same, self.path.clone()], &self.live_across.clone());
         vec![unlike, unboxed, different]
@@ -169,7 +169,7 @@ impl Translator<'_> {
         }
         let end = self.plus(top, arguments.len() as u64);
         self.ins().set_pinned_reg(end);
-        let term = self.plus(top, Value::cell(symbol, 0).0);
+        let term = self.plus(top, Value::cell_bits(symbol));
         self.set(target, term);
         let made = self.register(target.0);
         (made.is_young, made.symbol) = (true, Some(symbol));
@@ -180,7 +180,7 @@ impl Translator<'_> {
         let place = self.payload(term);
         let mut old = Vec::new();
         if !self.register(cell.0).is_young {
-            let nursery = self.heap.nursery.start as u64;
+            let nursery = self.heap.nursery_start() as u64;
             let is_young = self.compare(IntCC::UnsignedGreaterThanOrEqual, place, nursery);
             old.push(self.expect(is_young));
         }

@@ -1,0 +1,118 @@
+//! Which needed goal to choose on, when nothing else can move.
+
+use super::goal::Goal;
+use super::goals::Goals;
+use crate::Value;
+use crate::code::Use;
+use crate::core::Window;
+use crate::term::Heap;
+
+/// A term with no variable in this many cells is taken for ground.
+const MOST_CELLS: usize = 256;
+
+impl Goals {
+    /// The goal after this one, unlinking dead goals on the way, except `kept`.
+    #[inline(always)]
+    pub fn next_on_agenda(&self, heap: &mut Heap, goal: Goal, kept: Goal) -> Option<Goal> {
+        let first = goal.next(heap)?;
+        let is_wanted = |goal: &Goal| goal.is_alive(heap) || *goal == kept;
+        if is_wanted(&first) {
+            return Some(first);
+        }
+        let next = std::iter::successors(Some(first), |goal| goal.next(heap)).find(is_wanted);
+        goal.set_next(heap, next);
+        next
+    }
+
+    /// The leftmost needed goal that is bounded, or else the leftmost.
+    pub fn pick(&self, heap: &mut Heap) -> Option<Goal> {
+        let leftmost = self.next_on_agenda(heap, self.agenda, self.agenda)?;
+        if self.next_on_agenda(heap, leftmost, self.agenda).is_none() {
+            return Some(leftmost);
+        }
+        Some(self.first_bounded(heap, leftmost).unwrap_or(leftmost))
+    }
+
+    #[inline(always)]
+    fn first_bounded(&self, heap: &mut Heap, mut goal: Goal) -> Option<Goal> {
+        loop {
+            if is_bounded(heap, goal.result(heap), goal.arity(), |heap, index| {
+                goal.argument(heap, index)
+            }) {
+                return Some(goal);
+            }
+            goal = self.next_on_agenda(heap, goal, self.agenda)?;
+        }
+    }
+
+    /// Whether [`pick`](Self::pick) would choose the needed call in the registers, if it were put on
+    /// the agenda now.
+    #[inline(always)]
+    pub fn would_pick(
+        &mut self,
+        heap: &mut Heap,
+        registers: Window,
+        arity: usize,
+        result: Value,
+    ) -> bool {
+        let mut first = self.next_on_agenda(heap, self.agenda, self.cursor);
+        if self.cursor != self.agenda {
+            // Only if it takes the place of the leftmost goal, which has just finished.
+            if self.cursor.is_alive(heap) || first != Some(self.cursor) {
+                return false;
+            }
+            self.cursor = self.agenda;
+            first = self.next_on_agenda(heap, self.agenda, self.agenda);
+        }
+        first.is_none_or(|first| {
+            is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
+                || self.first_bounded(heap, first).is_none()
+        })
+    }
+}
+
+/// Whether a call's search is likely to be finite: its arguments are ground, or its result is and
+/// says more than `true` or `false`.
+#[inline(always)]
+fn is_bounded(
+    heap: &mut Heap,
+    result: Value,
+    arity: usize,
+    argument: impl Fn(&Heap, usize) -> Value,
+) -> bool {
+    result != Value::TRUE && result != Value::FALSE && looks_ground(heap, result)
+        || (0..arity).rev().all(|index| looks_ground(heap, argument(heap, index)))
+}
+
+#[inline(always)]
+fn looks_ground(heap: &mut Heap, term: Value) -> bool {
+    let term = heap.resolve(term);
+    !term.is_open() || !term.is_variable() && parts_look_ground(heap, term)
+}
+
+#[inline(never)]
+fn parts_look_ground(heap: &mut Heap, mut term: Value) -> bool {
+    // Lists are the usual case: the last argument is followed in a loop.
+    let mut cells = 0;
+    while term.is_open() && term.is_boxed() && cells < MOST_CELLS {
+        if term.is_variable() {
+            return false;
+        }
+        let (cell, last) = (term, heap.shapes.size(term) - 1);
+        term = heap.resolve(heap.argument(cell, last));
+        cells += 1;
+        for index in 0..last {
+            let part = heap.resolve(heap.argument(cell, index));
+            let has_variable = |heap: &mut Heap, cells: &mut usize| {
+                heap.any_part(part, true, |_, part| {
+                    *cells += usize::from(!part.is_variable());
+                    part.is_variable() || *cells >= MOST_CELLS
+                })
+            };
+            if part.is_variable() || part.is_open() && has_variable(heap, &mut cells) {
+                return cells >= MOST_CELLS;
+            }
+        }
+    }
+    true
+}

@@ -1,0 +1,136 @@
+//! Choice points.
+
+use super::attempts::Attempt;
+use super::select::Clauses;
+use super::{Control, Mode};
+use crate::Value;
+use crate::code::{ProcedureId, Use};
+use crate::solve::Solver;
+
+/// What a choice point has left to try, and so what it has saved.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Alternatives {
+    /// Clauses for a call. Saved: the continuation, the parameters, then any woken goals.
+    Call { procedure: ProcedureId, clauses: Clauses },
+    /// Clauses for a pending call. Saved: its goal.
+    Goal { procedure: ProcedureId, clauses: Clauses },
+    /// The two ways to decide a pending built-in. Saved: its goal.
+    BuiltIn,
+    /// Unifiers of two sums. Saved: their goal, the continuation, the batch, the attempt, then any woken goals.
+    Unifiers,
+    /// The other branch of a disjunction. Saved: its continuation.
+    Branch,
+    /// Nothing: it is only there to be returned to.
+    Barrier,
+}
+
+#[derive(Debug)]
+pub(super) struct Choice {
+    pub alternatives: Alternatives,
+    /// Where its part of the solver's `saved` starts.
+    pub saved: usize,
+    pub goal_count: usize,
+    alive: u32,
+    /// The length of the pool of clauses.
+    pub pool: u32,
+}
+
+impl Solver<'_> {
+    /// Pushes a choice point, which saves `first` and whatever the caller adds.
+    #[inline(always)]
+    pub(super) fn push_choice(&mut self, alternatives: Alternatives, first: Value) {
+        let state = &mut self.state;
+        let (saved, goal_count, alive) =
+            (state.saved.len(), state.goals.all.len(), state.goals.alive);
+        let (alive, pool) = (alive as u32, state.clause_pool.len() as u32);
+        state.choices.push(Choice { alternatives, saved, goal_count, alive, pool });
+        state.saved.push(first);
+        self.core.heap.push_mark();
+    }
+
+    /// Returns to the state of the newest choice point, which stays, and gives its first saved value.
+    #[inline(always)]
+    pub(super) fn restore_choice(&mut self) -> Value {
+        let state = &mut self.state;
+        let choice = state.choices.last().expect("a choice point to return to");
+        self.core.heap.undo();
+        state.goals.all.truncate(choice.goal_count);
+        state.goals.alive = choice.alive as usize;
+        state.goals.cursor = state.goals.agenda;
+        (state.continuation, state.goals.made_calls) = (Value::NONE, Value::NONE);
+        state.attempt = Attempt::NONE;
+        state.saved[choice.saved]
+    }
+
+    /// Drops all choice points but the oldest `count`.
+    #[inline(always)]
+    pub(super) fn cut_to(&mut self, count: usize) {
+        if let Some(oldest_dropped) = self.state.choices.get(count) {
+            self.state.saved.truncate(oldest_dropped.saved);
+            self.state.choices.truncate(count);
+            self.core.heap.keep_marks(count);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn pop_choice(&mut self) {
+        self.cut_to(self.state.choices.len() - 1);
+    }
+
+    /// Saves a call that has several clauses to try.
+    #[inline(always)]
+    pub(super) fn push_call_choice(
+        &mut self,
+        procedure: ProcedureId,
+        parameters: u32,
+        clauses: Clauses,
+    ) {
+        self.core.totals.choice_points += 1;
+        self.push_choice(Alternatives::Call { procedure, clauses }, self.state.continuation);
+        let registers = self.state.tables.window();
+        self.state.saved.push_each(parameters as usize, |index| registers.get(Use(index as u32)));
+        self.state.saved.extend(self.core.heap.woken());
+    }
+
+    /// Reloads the call of the newest choice point, just restored, and enters one of its clauses.
+    #[inline(always)]
+    pub(super) fn retry_call(&mut self, procedure: ProcedureId, clause: usize) -> Control {
+        let state = &mut self.state;
+        let start = state.choices[state.choices.len() - 1].saved;
+        let selector = state.tables.selector(procedure);
+        let entry = selector.entries[clause];
+        let (parameters, woken) = state.saved[start + 1..].split_at(selector.parameters as usize);
+        state.tables.window().fill(parameters.len(), |index| parameters[index]);
+        self.core.heap.set_woken(woken);
+        state.continuation = state.saved[start];
+        (state.cut_level, state.goals.is_rerun) = (state.choices.len() - 1, false);
+        self.core.totals.narrowing_steps += 1;
+        Control::Go(entry)
+    }
+
+    /// Takes the next alternative, where the machine orders the search itself, as for Prolog.
+    #[inline(never)]
+    pub(super) fn backtrack(&mut self) -> Option<Control> {
+        if self.state.mode != Mode::Prolog || self.state.choices.is_empty() {
+            return None;
+        }
+        let first = self.restore_choice();
+        let (control, is_last) = match &mut self.state.choices.last_mut()?.alternatives {
+            Alternatives::Call { procedure, clauses } => {
+                let (procedure, (clause, others)) =
+                    (*procedure, clauses.split_first(&self.state.clause_pool)?);
+                *clauses = others;
+                (self.retry_call(procedure, clause), others.is_empty())
+            }
+            Alternatives::Branch => {
+                self.state.continuation = first;
+                (Control::Proceed, true)
+            }
+            _ => (Control::Fail, true),
+        };
+        if is_last {
+            self.pop_choice();
+        }
+        Some(control)
+    }
+}

@@ -1,0 +1,327 @@
+//! The dispatch loop of narrowing code.
+
+use super::choices::Alternatives;
+use super::goal::{Goal, Task};
+use super::select::Route;
+use super::{Control, Mode, structures};
+use crate::code::{Callee, Cursor, ProcedureId, Use};
+use crate::core::Window;
+use crate::solve::Solver;
+use crate::term::Heap;
+use crate::term::for_each_index;
+use crate::{Halt, Symbol, Value};
+
+/// Why the loop has returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Exit {
+    /// Every call has finished or is pending.
+    Quiet,
+    Failed,
+    /// The fuel ran out at a call.
+    Paused,
+    Branch(u32),
+}
+
+/// The two arguments of a built-in; a unary one has nothing for its second.
+#[inline(always)]
+fn sides(registers: Window, arguments: &[Use]) -> [Value; 2] {
+    [0, 1]
+        .map(|index| arguments.get(index).map_or(Value::NONE, |&argument| registers.get(argument)))
+}
+
+impl Solver<'_> {
+    /// Runs from where the solver left off.
+    pub(super) fn run(&mut self) -> Result<Exit, Halt> {
+        if self.core.counts.is_some() { self.run_code::<true>() } else { self.run_code::<false>() }
+    }
+
+    /// A record of: where to resume, the continuation after that, and the saved registers.
+    #[inline(always)]
+    fn make_continuation(&mut self, resume: u32, saved: &[Use]) -> Value {
+        let (header, registers) =
+            ([Value::natural(resume.into()), self.state.continuation], self.state.tables.window());
+        self.core.heap.make_record_with(header, saved.len(), |at| registers.get(saved[at])).value()
+    }
+
+    /// The offset at which the current continuation resumes, if there is one.
+    #[inline(always)]
+    fn resumption(&self) -> Option<u32> {
+        self.state
+            .continuation
+            .as_record()
+            .map(|record| self.core.heap.get(record, 0).payload() as u32)
+    }
+
+    /// A safe point at which only the first `count` registers are alive.
+    #[inline(always)]
+    fn safe_point_with(&mut self, count: usize) -> Result<(), Halt> {
+        if self.core.heap.is_full() {
+            self.state.live_registers = count as u32;
+            let collected = self.safe_point();
+            self.state.live_registers = 0;
+            collected?;
+        }
+        Ok(())
+    }
+
+    /// Runs woken goals, until one has code to run. None when there are no more.
+    #[inline(never)]
+    fn run_woken(&mut self) -> Result<Option<Control>, Halt> {
+        while let Some(goal) = self.core.heap.next_woken().map(Goal) {
+            match self.rerun(goal)? {
+                Control::Proceed => self.safe_point_with(0)?,
+                control => return Ok(Some(control)),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Runs a goal that was waiting.
+    #[inline(always)]
+    fn rerun(&mut self, goal: Goal) -> Result<Control, Halt> {
+        self.state.goals.finish(&mut self.core.heap, goal);
+        let holds = match goal.task(&self.core.heap) {
+            Task::Procedure(id) => {
+                self.state.load_parameters(&self.core.heap, goal);
+                return Ok(Control::Go(self.state.tables.entries[id.0 as usize]));
+            }
+            Task::BuiltIn(symbol) => {
+                let sides = [0, 1].map(|index| {
+                    if index < goal.arity() {
+                        goal.argument(&self.core.heap, index)
+                    } else {
+                        Value::NONE
+                    }
+                });
+                self.require(symbol, sides, goal.result(&self.core.heap))?
+            }
+            Task::Sum(symbol) => self.rerun_sum(goal, symbol)?,
+            task => self.demand(task, goal.argument(&self.core.heap, 0))?,
+        };
+        Ok(if holds { Control::Proceed } else { Control::Fail })
+    }
+
+    /// Hands a call to the simplifier, if its arguments are closed.
+    #[inline(always)]
+    fn try_simplify(&mut self, function: Callee, parameters: &[Use]) -> Result<Option<bool>, Halt> {
+        let registers = self.state.tables.window();
+        let Some((&result, arguments)) = parameters.split_last() else { return Ok(None) };
+        let resolved = |heap: &Heap, argument: Use| heap.resolve(registers.get(argument));
+        if arguments.iter().any(|&argument| resolved(&self.core.heap, argument).is_open())
+            || registers.get(result) == Value::IRREDUCIBLE
+        {
+            return Ok(None);
+        }
+        self.simplify_closed(function, arguments, registers.get(result)).map(Some)
+    }
+
+    #[inline(never)]
+    fn simplify_closed(
+        &mut self,
+        function: Callee,
+        arguments: &[Use],
+        result: Value,
+    ) -> Result<bool, Halt> {
+        let registers = self.state.tables.window();
+        self.state.goals.made_calls = Value::NONE;
+        self.core.roots.push(result);
+        let value = self
+            .rewriter()
+            .call(function, arguments.iter().map(|&argument| registers.get(argument)))?;
+        let result = self.core.roots.pop();
+        Ok(self.core.heap.unify(result, value))
+    }
+
+    #[inline(never)]
+    fn run_code<const COUNT: bool>(&mut self) -> Result<Exit, Halt> {
+        let code = self.core.module.code.as_ptr();
+        let registers = self.state.tables.window();
+        let mut control = std::mem::replace(&mut self.state.resume, Control::Fail);
+        loop {
+            let mut next = match control {
+                Control::Go(offset) => Cursor::new(code, offset),
+                Control::Branch(count) => return Ok(Exit::Branch(count)),
+                Control::Unify => {
+                    control = self.solve_equations()?;
+                    continue;
+                }
+                Control::Fail => {
+                    let Some(alternative) = self.backtrack() else { return Ok(Exit::Failed) };
+                    control = alternative;
+                    continue;
+                }
+                Control::Proceed if self.state.mode == Mode::Settle => return Ok(Exit::Quiet),
+                Control::Proceed => {
+                    self.safe_point_with(0)?;
+                    let Some(offset) = self.resumption() else {
+                        let Some(woken) = self.run_woken()? else { return Ok(Exit::Quiet) };
+                        control = woken;
+                        continue;
+                    };
+                    Cursor::new(code, offset)
+                }
+            };
+            control = loop {
+                if COUNT && let Some(counts) = &mut self.core.counts {
+                    counts.execute(next.offset(code), &mut self.core.totals)?;
+                    if self.core.has_observer() {
+                        self.observe_narrowing(next.offset(code));
+                    }
+                }
+
+                macro_rules! jump_unless {
+                    ($holds:expr, $label:expr) => {
+                        if !$holds {
+                            next = Cursor::new(code, $label.0)
+                        }
+                    };
+                }
+                macro_rules! fail_unless {
+                    ($holds:expr) => {
+                        if !$holds {
+                            break Control::Fail;
+                        }
+                    };
+                }
+                macro_rules! follow {
+                    ($control:expr) => {
+                        match $control {
+                            Control::Go(offset) => next = Cursor::new(code, offset),
+                            other => break other,
+                        }
+                    };
+                }
+                macro_rules! enter {
+                    ($procedure:expr, $count:expr) => {{
+                        let (procedure, count): (ProcedureId, usize) = ($procedure, $count);
+                        self.safe_point_with(count)?;
+                        self.state.fuel -= 1;
+                        if self.state.fuel <= 0 {
+                            self.state.resume =
+                                Control::Go(self.state.tables.entries[procedure.0 as usize]);
+                            self.state.paused_registers = Some(count as u32);
+                            return Ok(Exit::Paused);
+                        }
+                        if !COUNT && self.state.mode == Mode::Prolog {
+                            match self.state.tables.shortcuts[procedure.0 as usize]
+                                .route(&self.core.heap, registers)
+                            {
+                                Some(Route { clauses, .. }) if clauses & (clauses - 1) != 0 => {
+                                    follow!(self.narrow_among(procedure, clauses))
+                                }
+                                Some(Route { entry, .. }) => {
+                                    self.state.cut_level = self.state.choices.len();
+                                    self.core.totals.narrowing_steps += 1;
+                                    next = Cursor::new(code, entry);
+                                }
+                                None => follow!(self.narrow_plainly(procedure)),
+                            }
+                        } else {
+                            next =
+                                Cursor::new(code, self.state.tables.entries[procedure.0 as usize]);
+                        }
+                    }};
+                }
+
+                crate::code::dispatch! { Narrow: next, op;
+                    Simplify => match self.try_simplify(op.function, op.arguments)? {
+                        Some(true) => break Control::Proceed,
+                        Some(false) => break Control::Fail,
+                        None => {}
+                    },
+                    Narrow => if self.state.mode.simplifies() {
+                        follow!(self.narrow(op.procedure, op.ends_attempt != 0)?)
+                    } else {
+                        follow!(self.narrow_plainly(op.procedure))
+                    },
+                    Reflect => self.reflect(op.procedure, op.arguments),
+                    Backtrack => break Control::Fail,
+                    GetValue => fail_unless!(self.core.heap.unify_inline(registers.get(op.left), registers.get(op.right))),
+                    GetStructure => fail_unless!(structures::get(&mut self.core.heap, registers.get(op.source), op.symbol, op.fields, registers)),
+                    PutStructure => registers.set(op.target, structures::put(&mut self.core.heap, op.symbol, op.fields, registers)),
+                    PutVariable => registers.set(op.target, self.core.heap.new_variable()),
+                    Allocate => self.state.continuation = self.make_continuation(op.resume.0, op.saved),
+                    Deallocate => if let Some(record) = self.state.continuation.as_record() {
+                        self.state.continuation = self.core.heap.get(record, 1);
+                        for_each_index(op.restored.len(), |index| registers.set(op.restored[index], self.core.heap.get(record, 2 + index)));
+                    },
+                    Execute => {
+                        registers.pass(op.arguments, registers);
+                        enter!(op.procedure, op.arguments.len());
+                    },
+                    Proceed => match self.resumption() {
+                        Some(offset) if !self.core.heap.is_full() => next = Cursor::new(code, offset),
+                        _ => break Control::Proceed,
+                    },
+                    Compute => match self.compute(op.symbol, sides(registers, op.arguments))? {
+                        Some(value) => registers.set(op.target, value),
+                        None => break Control::Fail,
+                    },
+                    Require => fail_unless!(self.require(op.symbol, sides(registers, op.arguments), registers.get(op.result))?),
+                    Conjoin => {
+                        let (result, mut sides) = (self.core.heap.resolve(registers.get(op.result)), [Value::TRUE; 2]);
+                        if result != Value::TRUE {
+                            sides = [(); 2].map(|()| self.core.heap.new_variable());
+                            fail_unless!(self.require(Symbol::AND, sides, result)?);
+                        }
+                        registers.set(op.left, sides[0]);
+                        registers.set(op.right, sides[1]);
+                    },
+                    Delay => {
+                        let parameters = registers.gather(op.arguments);
+                        self.state.goals.delay(&mut self.core.heap, op.procedure, &parameters, self.state.mode.simplifies());
+                    },
+                    Attempt => self.start_attempt(),
+                    Share => {
+                        let (result, is_new) = self.share(op.callee, op.arguments);
+                        registers.set(op.target, result);
+                        next = Cursor::new(code, if is_new { op.if_new.0 } else { op.if_known.0 });
+                    },
+                    MatchOpen => jump_unless!(self.match_open(registers.get(op.source), op.symbol, op.fields), op.otherwise),
+                    Guard => jump_unless!(self.guard(op.comparison, [registers.get(op.left), registers.get(op.right)])?, op.otherwise),
+                    Commit => if self.state.mode == Mode::Evaluate && self.state.attempt.is_blocked() {
+                        next = Cursor::new(code, op.otherwise.0);
+                    } else {
+                        fail_unless!(registers.get(op.result) != Value::IRREDUCIBLE);
+                        self.end_attempt();
+                        self.core.totals.rewrites += 1;
+                        self.state.goals.is_rerun = false;
+                    },
+                    MatchOpenModulo => jump_unless!(self.match_open_modulo(op.plan, op.inputs, op.outputs)?, op.otherwise),
+                    GetSum => fail_unless!(self.require_sum(op.symbol, [registers.get(op.left), registers.get(op.right)], registers.get(op.source))?),
+                    GetSingle => {
+                        let (left, result) = (registers.get(op.left), registers.get(op.result));
+                        if result != Value::IRREDUCIBLE && self.is_single(op.symbol, left, registers.get(op.right)) {
+                            self.state.goals.made_calls = Value::NONE;
+                            fail_unless!(self.core.heap.unify(result, left));
+                            break Control::Proceed;
+                        }
+                    },
+                    KeepNormal => fail_unless!(self.keep_normal(op.procedure, op.sources)?),
+                    UnifyModulo => break if self.state.mode.simplifies() { Control::Unify } else { Control::Fail },
+                    Goto => next = Cursor::new(code, op.destination.0),
+                    Try => if self.state.mode == Mode::Prolog {
+                        let branch = self.make_continuation(op.resume.0, op.saved);
+                        self.core.totals.choice_points += 1;
+                        self.push_choice(Alternatives::Branch, branch);
+                    },
+                    GetLevel => registers.set(op.target, Value::index(self.state.cut_level)),
+                    GetDepth => registers.set(op.target, Value::index(self.state.choices.len())),
+                    Cut => if self.state.mode == Mode::Prolog {
+                        self.cut_to(self.core.heap.resolve(registers.get(op.level)).payload());
+                    },
+                    Evaluate => {
+                        let value = self.evaluate_operation(op.operation, registers.get(op.left), registers.get(op.right))?;
+                        registers.set(op.target, value);
+                    },
+                    Compare => jump_unless!(self.compare(op.comparison, registers.get(op.left), registers.get(op.right))?, op.otherwise),
+                    Primitive => jump_unless!(self.primitive(op.primitive, op.arguments)?, op.otherwise),
+                    ExecuteTerm => {
+                        let (procedure, count) = self.load_goal(registers.get(op.goal), op.arguments)?;
+                        enter!(procedure, count);
+                    },
+                }
+            };
+        }
+    }
+}

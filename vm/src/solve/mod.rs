@@ -1,0 +1,195 @@
+//! The solver: narrowing code over logic variables.
+//!
+//! Continuations live on the heap and registers are passed at each call, so a choice point is a
+//! few words, recursion is bounded only by memory, and the work can pause at any call.
+
+mod agenda;
+mod answer;
+mod attempts;
+mod built_ins;
+mod choices;
+mod dispatch;
+mod goal;
+mod goals;
+mod idle;
+mod narrow;
+pub mod policies;
+mod policy;
+mod prolog;
+mod select;
+mod space;
+mod structures;
+mod tables;
+mod theories;
+mod waiting;
+
+pub(crate) use idle::IdleSolver;
+
+use crate::code::{Def, ProcedureId, Use};
+use crate::core::Core;
+use crate::simplify::{Caller, Rewriter, Simplifier};
+use crate::term::{Heap, Roots, Tracer};
+use crate::{Fault, Halt, Stop, Value};
+
+/// How the solver treats a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Simplify, wait, and narrow only what is needed.
+    Auto,
+    /// `Auto` for `eval` of lazy programs: a rule applies only once no earlier one can.
+    Evaluate,
+    /// Run the flattened clauses from left to right.
+    Innermost,
+    /// `Innermost` with cuts: the machine backtracks by itself, depth first.
+    Prolog,
+    /// Run one clause and stop, while an answer is put together.
+    Settle,
+}
+
+impl Mode {
+    #[inline(always)]
+    fn simplifies(self) -> bool {
+        matches!(self, Self::Auto | Self::Evaluate)
+    }
+}
+
+/// What the solver does next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Control {
+    /// Run the code at this offset.
+    Go(u32),
+    Proceed,
+    Fail,
+    /// A choice point with this many alternatives was pushed, for the search order to take.
+    Branch(u32),
+    /// Solve the pending equations between sums, then proceed.
+    Unify,
+}
+
+/// A search at work. Between answers, an [`IdleSolver`] keeps its state.
+struct Solver<'m> {
+    core: &'m mut Core,
+    simplifier: &'m mut Simplifier,
+    state: SolverState,
+}
+
+/// All that one search holds. Only its tables outlive it, so it cannot change a later search.
+#[derive(Debug)]
+struct SolverState {
+    tables: tables::Tables,
+    mode: Mode,
+    /// How many registers are roots: the arguments of the call at a safe point.
+    live_registers: u32,
+    /// The number of parameters of the call at which the solver has paused, if it has.
+    paused_registers: Option<u32>,
+    continuation: Value,
+    attempt: attempts::Attempt,
+    resume: Control,
+    /// The calls left before the next pause.
+    fuel: i32,
+    goals: goals::Goals,
+    choices: Vec<choices::Choice>,
+    /// What the choice points have saved.
+    saved: Roots,
+    /// The number of choice points when the running Prolog clause was called.
+    cut_level: usize,
+    /// The viable clauses of large procedures, for the choice points and the current call.
+    clause_pool: Vec<u32>,
+    /// Variables that keep the current call waiting, each with the clauses that ask about it.
+    blockers: Vec<(Value, u64)>,
+    /// A vector for built-ins to borrow, which is no root.
+    scratch: Vec<Value>,
+    prolog: prolog::State,
+    /// Where among the core's roots the list of the goal's variables is.
+    variables: usize,
+    /// The narrowing steps at the loop check's last look. A goal loops only through such a step.
+    steps_at_last_look: u64,
+    /// The bytes that the search order holds.
+    order_bytes: usize,
+}
+
+impl SolverState {
+    fn new(tables: tables::Tables, mode: Mode, core: &mut Core) -> Self {
+        Self {
+            mode,
+            live_registers: 0,
+            paused_registers: None,
+            continuation: Value::NONE,
+            attempt: attempts::Attempt::NONE,
+            resume: Control::Fail,
+            fuel: 0,
+            goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
+            choices: Vec::new(),
+            saved: Roots::default(),
+            cut_level: 0,
+            clause_pool: Vec::new(),
+            blockers: Vec::new(),
+            scratch: Vec::new(),
+            prolog: prolog::State::default(),
+            variables: core.roots.len(),
+            steps_at_last_look: u64::MAX,
+            order_bytes: 0,
+            tables,
+        }
+    }
+
+    /// Loads the parameters of a pending call.
+    #[inline(always)]
+    fn load_parameters(&self, heap: &Heap, goal: goal::Goal) {
+        self.tables.window().fill(goal.arity() + 1, |index| goal.argument(heap, index));
+    }
+}
+
+impl Caller for SolverState {
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.choices)
+            + size_of_val(&*self.clause_pool)
+            + size_of_val(&*self.saved)
+            + self.goals.bytes()
+            + self.prolog.bytes()
+            + self.order_bytes
+    }
+
+    fn tidy(&mut self, heap: &mut Heap) {
+        self.goals.tidy(heap, self.choices.last().map_or(0, |choice| choice.goal_count));
+    }
+
+    fn trace(&mut self, tracer: &mut Tracer<'_>) {
+        let registers = self.tables.window();
+        for register in 0..self.live_registers {
+            registers.set(Def(register), tracer.trace(registers.get(Use(register))));
+        }
+        self.continuation = tracer.trace(self.continuation);
+        self.attempt.trace(tracer);
+        self.saved.trace(tracer);
+        self.goals.trace(tracer);
+    }
+
+    /// The solver calls only functions that need no search, unless its code was altered.
+    fn first_solution(
+        &mut self,
+        _: &mut Core,
+        _: &mut Simplifier,
+        _: ProcedureId,
+        _: &[Value],
+    ) -> Result<Option<Value>, Halt> {
+        Err(impossible_search())
+    }
+}
+
+fn impossible_search() -> Halt {
+    Fault::Other("the code asks for a search that cannot run".into()).into()
+}
+
+impl Solver<'_> {
+    #[inline(always)]
+    fn rewriter(&mut self) -> Rewriter<'_> {
+        self.simplifier.on(self.core, &mut self.state)
+    }
+
+    /// Collects if the nursery is full. No register is a root.
+    #[inline]
+    fn safe_point(&mut self) -> Result<(), Stop> {
+        self.rewriter().safe_point()
+    }
+}

@@ -1,0 +1,50 @@
+//! The goals that wait on a variable: which of them produce it, and which need it.
+
+use super::goal::{Goal, Need, Task};
+use crate::Value;
+use crate::term::{Heap, Waiters};
+
+/// The live goals that wait on a resolved term, if it is a variable.
+#[inline(always)]
+pub(super) fn waiters(heap: &Heap, term: Value) -> impl Iterator<Item = Goal> {
+    let mut waiters = Waiters::of(heap, term);
+    std::iter::from_fn(move || waiters.next(heap).map(Goal))
+}
+
+pub(super) fn is_demanded(heap: &Heap, result: Value) -> bool {
+    waiters(heap, result).any(|goal| goal.result(heap) != result && goal.demand(heap) != Need::None)
+}
+
+/// Wakes the calls with this result that have less need than `least`.
+#[inline(never)]
+pub(super) fn wake_producers(heap: &mut Heap, variable: Value, least: Need) {
+    let has_producer =
+        |heap: &Heap, term: Value| waiters(heap, term).any(|goal| goal.result(heap) == term);
+    let mut rest = Waiters::of(heap, variable);
+    while let Some(waiter) = rest.next(heap).map(Goal) {
+        if waiter.need(heap) >= least || waiter.result(heap) != variable {
+            continue;
+        }
+        // Arithmetic is needed only in order to pass the need on. If a call comes to give it an
+        // argument later, that call looks past it.
+        let passes_on = |index| has_producer(heap, heap.resolve(waiter.argument(heap, index)));
+        if !waiter.is_arithmetic(heap) || (0..waiter.arity()).any(passes_on) {
+            heap.wake(waiter.0);
+        }
+    }
+}
+
+/// Whether the variable already has a goal with this task.
+pub(super) fn has_waiting(heap: &Heap, variable: Value, task: Task) -> bool {
+    waiters(heap, variable).any(|goal| goal.task(heap) == task)
+}
+
+/// Whether a call with this unbound result may be needed: more than other calls' arguments hold it.
+#[inline(always)]
+pub(super) fn is_needed(heap: &Heap, result: Value) -> bool {
+    waiters(heap, result).any(|goal| {
+        !matches!(goal.task(heap), Task::Procedure(_))
+            || goal.need(heap) == Need::Host
+            || goal.result(heap) == result
+    })
+}

@@ -1,0 +1,27 @@
+//! Terms: values, their shapes, the heap that holds them, and graphs outside it.
+//!
+//! Only this module turns a value into an address. Others read the heap through views that check
+//! a value's tag: [`Cell`], [`Record`] and [`Variable`].
+
+mod arithmetic;
+mod graph;
+mod halt;
+mod heap;
+mod instance;
+mod shapes;
+mod statics;
+mod sums;
+pub mod symbol;
+mod value;
+mod views;
+
+pub use arithmetic::{apply_small, is_arithmetic, is_comparison};
+pub(crate) use arithmetic::{is_order, order_holds, step_count};
+pub use graph::{Answer, Digest, Digests, Graph};
+pub use halt::{Fault, Halt};
+pub(crate) use heap::{Heap, Level, Roots, Tracer, Variables, Verdict, Waiters};
+pub use shapes::{Shape, Shapes, Theory};
+pub use sums::PrintOrder;
+pub(crate) use sums::{ALL_CODES, Bag, LeafPosition, arrange};
+pub use value::Value;
+pub(crate) use views::{Record, Variable, for_each_index};
