@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use strait::{Engine, Limits, Loader, Program, SolveOptions, Strategy, Term};
+use strait_tests::random::Generator;
 use strait_tests::seeds;
 
 const STRATEGIES: [Strategy; 8] = [
@@ -72,6 +73,11 @@ fn check(name: &str, source: &str, terms: &[&str], goals: &[&str]) {
 }
 
 #[test]
+fn a_strategy_leaves_nothing_for_the_next() {
+    check("p.eq", "f(a) -> b. g(_) -> c.", &["g(f(b))"], &["g(f(b)) = c", "g(f(X)) = Y"]);
+}
+
+#[test]
 fn sums_are_matched_and_printed_in_one_order() {
     let source = ":- ac(u/2). any(u(X, _)) -> X. pick(u(X, _)) ~> X.";
     let terms = ["any(u(x, y))", "any(u(y, x))", "u(Z, u(B, A))", "u(A, u(Z, B))"];
@@ -84,4 +90,18 @@ fn a_name_is_read_the_same_after_any_query() {
     check("p.trs", "(VAR v) (RULES f(a) -> b)", &["f(x)"], &["f(x) = b"]);
     check("p.pl", "p(_).", &[], &["p(nl)", "true ; nl", "functor(X, p, 2)"]);
     check("p.eq", "total(_) -> 0.", &["totel(a)"], &["totel(X) = 0"]);
+}
+
+#[test]
+fn random_queries_are_independent() {
+    for seed in seeds(4) {
+        let mut generator = Generator::convergent(seed);
+        let source = generator.rules.to_string();
+        let mut queries = Vec::new();
+        for round in 0..3 {
+            queries.push(Query::Text(generator.query(&["X"], 2).to_string()));
+            queries.extend(under_each_strategy(&generator.goal(round == 0).to_string()));
+        }
+        compare(&Program::compile(&source).unwrap(), &queries, &mut Rng::with_seed(seed), &source);
+    }
 }
