@@ -8,6 +8,7 @@ use std::path::Path;
 use strait_compiler::{listing, read, rules};
 use strait_vm::Machine;
 
+pub use crate::statement::Statement;
 pub use crate::watch::{Drawing, Watch};
 pub use strait_compiler::read::decode_text;
 

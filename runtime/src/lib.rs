@@ -45,6 +45,7 @@ mod program;
 mod query;
 mod run;
 mod solve;
+mod statement;
 mod strategies;
 mod superposition;
 mod term;

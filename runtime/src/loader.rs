@@ -7,8 +7,9 @@ use bumpalo::Bump;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use strait_compiler::lint;
 use strait_compiler::read::{self, ReadOptions};
-use strait_compiler::rules::{self, RuleSet, Syntax};
+use strait_compiler::rules::{self, RuleSet, Symbol, Syntax};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, MAX_FILE_BYTES, Module, Verified, is_bytecode};
 
@@ -169,8 +170,9 @@ impl Loader {
     ) -> Result<Program, Error> {
         let hosts = self.hosts.iter().map(|host| Ok((host.declare(&mut rules)?, host.clone())));
         let hosts = hosts.collect::<Result<Vec<_>, Error>>()?;
+        let slips = slips(&rules, &hosts, folder, budget)?;
         let mut contents = from_rules(arena, &mut rules, &hosts, budget)?;
-        contents.warnings = warnings.into_iter().map(Diagnostic).collect();
+        contents.warnings = warnings.into_iter().map(Diagnostic).chain(slips).collect();
         contents.folder = folder.map(Path::to_path_buf);
         Ok(Program::new(contents))
     }
@@ -197,8 +199,23 @@ impl Loader {
             InvalidCode::Stopped(stop) => Error::stopped(stop),
             error => damaged(&format!("its code is invalid: {error}")),
         })?;
-        Ok(Program::new(Contents::new(&rules, file.rules.to_vec(), module)))
+        let mut contents = Contents::new(&rules, file.rules.to_vec(), module);
+        contents.warnings = slips(&rules, &[], None, budget)?;
+        Ok(Program::new(contents))
     }
+}
+
+/// The warnings about what the rules mean, with their source lines if the main file has a folder.
+fn slips(
+    rules: &RuleSet<'_>,
+    hosts: &[(Symbol, Host)],
+    folder: Option<&Path>,
+    budget: &Budget,
+) -> Result<Vec<Diagnostic>, Error> {
+    let hosts: Vec<Symbol> = hosts.iter().map(|(symbol, _)| *symbol).collect();
+    let mut warnings = lint::slips(rules, &hosts, budget).map_err(Error::stopped)?;
+    folder.inspect(|folder| read::quote_sources(&mut warnings, folder, budget));
+    Ok(warnings.into_iter().map(Diagnostic).collect())
 }
 
 /// The file's content if it is bytecode, by its name or its first bytes.

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use strait_compiler::diagnostic as inner;
 use strait_compiler::generate::{self, CompileError};
+use strait_compiler::lint;
 use strait_compiler::rules::{self, Origin, RuleSet, Signature, Symbol};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, Verified};
@@ -40,6 +41,7 @@ pub(crate) struct Contents {
     pub folder: Option<PathBuf>,
     pub hosts: Vec<(Symbol, Host)>,
     pub has_lazy_functions: bool,
+    pub may_overlap_inside: bool,
     /// Why the rules cannot be run, if they cannot.
     pub obstacle: Option<Diagnostic>,
 }
@@ -66,6 +68,7 @@ impl Contents {
             folder: None,
             hosts: Vec::new(),
             has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
+            may_overlap_inside: lint::may_overlap_inside(rules),
             obstacle: headless.map(|rule| placed(rules, rule.origin, message)),
             signature,
         }
@@ -125,7 +128,8 @@ impl Program {
         Loader::default().load(path)
     }
 
-    /// What the reader found doubtful in the source.
+    /// What is doubtful in the source, and the slips that change its meaning, such as `=` typed for
+    /// `->`. [`Engine::check`](crate::Engine::check) looks further.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.0.warnings
     }

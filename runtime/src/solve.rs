@@ -5,6 +5,7 @@ use crate::query::Query;
 use crate::run::Run;
 use crate::superposition::Rounds;
 use crate::{Answer, Engine, Error, SolveOptions, Strategy, Term};
+use strait_compiler::rules::Symbol;
 
 impl Engine {
     /// Starts to solve a goal, written in the program's syntax, with the default strategy.
@@ -52,6 +53,8 @@ pub struct Answers<'e> {
     engine: &'e mut Engine,
     /// None once it has ended.
     source: Option<(Source, Operation)>,
+    /// What to look into if it ends without an answer; empty once it has given one.
+    functions_to_extend: Vec<Symbol>,
 }
 
 #[derive(Debug)]
@@ -70,6 +73,7 @@ impl<'e> Answers<'e> {
         if options.watch.is_some() {
             engine.set_counting(true);
         }
+        let functions_to_extend = engine.functions_to_extend(query, options);
         let source = match options.strategy {
             Strategy::Superposition => {
                 Rounds::start(engine, query, options).map(|rounds| Source::Rounds(Box::new(rounds)))
@@ -77,7 +81,7 @@ impl<'e> Answers<'e> {
             _ => Run::start(engine, query, options).map(|run| Source::Run(Box::new(run))),
         };
         let source = engine.reported(source)?;
-        Ok(Self { engine, source: Some((source, operation)) })
+        Ok(Self { engine, source: Some((source, operation)), functions_to_extend })
     }
 }
 
@@ -96,6 +100,10 @@ impl Iterator for Answers<'_> {
             Source::Run(run) => run.next(self.engine),
             Source::Rounds(rounds) => rounds.next(self.engine),
         };
+        let functions = std::mem::take(&mut self.functions_to_extend);
+        if matches!(found, Ok(None)) {
+            self.engine.suggest_superposition(functions);
+        }
         if !matches!(found, Ok(Some(_))) {
             self.source = None;
         }

@@ -1,6 +1,7 @@
 //! `check`, `why` and `test`, and the REPL on a pipe.
 #![cfg(unix)]
 
+use strait_tests::command::Finished;
 use strait_tests::sandbox::Sandbox;
 
 #[test]
@@ -114,7 +115,9 @@ const TESTS: &[(&str, &[&str], bool)] = &[
     ("property 'reverse(Xs) = Xs'", &[], false),
     ("property 'reverse(Xs) = Xs'", &["counterexample"], true),
     ("property 'X < 100'", &["counterexample"], true),
-    ("property 'X > 0 :- X > 3'", &[], true),
+    ("property 'coin = 0'", &["counterexample"], true),
+    ("property 'member(_, [1])'", &["counterexample"], true),
+    ("property 'length(Xs) > 0 :- Xs = [_|_], true'", &["counterexample"], false),
     ("property 'sortd(Xs)'", &[], false),
     ("property '1 < 2, 2 < 1'", &[], false),
 ];
@@ -136,6 +139,86 @@ fn test_passes_what_holds_and_nothing_else() {
         assert!(line["test"] == *command && line["ok"] == *passes, "{expected:?}: {line}");
     }
     assert_eq!(lines[TESTS.len() + 1]["status"], "failed");
+}
+
+#[test]
+fn a_counterexample_is_ground_and_evaluation_confirms_it() {
+    let rules = "size(leaf) -> 0. size(node(L, R)) -> size(L) + size(R) + 1.\n\
+        flat(leaf) -> true. flat(node(_, _)) -> false.\n\
+        empty([]) -> true. empty([_|_]) -> false.\n\
+        seven(7) -> true. seven(_) -> false.\n";
+    let sandbox = Sandbox::with(&[]);
+    let test = |property: &str, expected: &str| {
+        sandbox.write("p.eq", format!("{rules}%> property '{property}'\n{expected}"));
+        sandbox.run("strait test p.eq --sample-steps 300")
+    };
+    for (property, values) in [("flat(T)", "T = node(leaf, leaf)"), ("empty(_L)", "_L = [0]")] {
+        let out = test(property, "").out;
+        assert!(out.contains(&format!("counterexample: {values}\n0 passed, 1 failed\n")), "{out}");
+    }
+    // Plain rewriting may take the second rule for 7 too, which evaluation never does.
+    let unconfirmed = "seven(X) :- X = 7' '--no-simplify";
+    let out = test(unconfirmed, "%  counterexample").out;
+    assert!(out.starts_with("FAIL p.eq:5") && out.contains("did not confirm"), "{out}");
+    let Finished { code, out, .. } = test(unconfirmed, "");
+    assert!(out.starts_with("undecided p.eq:5") && !out.contains("counterexample:"), "{out}");
+    assert!(code == Some(0) && out.ends_with("0 passed, 0 failed, 1 undecided\n"), "{out}");
+    let out = sandbox.run("strait test p.eq --json").out;
+    let lines: Vec<serde_json::Value> = out.lines().map(|line| line.parse().unwrap()).collect();
+    assert!(lines[0]["ok"] == false && lines[0]["undecided"] == true, "{out}");
+    assert!(lines[1]["undecided"] == 1 && lines[2]["status"] == "done", "{out}");
+    // The search goes on after such a case.
+    let out = test("seven(X) :- pick(X)' '--no-simplify", "pick(7). pick(8).").out;
+    assert!(out.contains("counterexample: X = 8\n"), "{out}");
+}
+
+#[test]
+fn slips_are_warned_of_on_every_run() {
+    let sandbox = Sandbox::with(&[("p.eq", "sq(X) = X * X.\n"), ("q.eq", "q(1).\n")]);
+    for line in ["eval p.eq a", "solve p.eq true", "check p.eq", "compile p.eq", "eval p.eqb a"] {
+        let finished = sandbox.run(&format!("strait {line}"));
+        assert_eq!(finished.code, Some(0), "{line}");
+        assert_eq!(finished.err.matches("as in `sq(X) -> ...`").count(), 1, "{line}");
+    }
+    assert!(sandbox.run("strait eval p.eq a").err.contains("1 | sq(X) = X * X."));
+    let program = strait::Program::load(sandbox.path("p.eqb")).unwrap();
+    assert_eq!(program.warnings().iter().map(|it| it.line()).collect::<Vec<_>>(), [Some(1)]);
+
+    let messages =
+        sandbox.run("printf 'a -> b.\nc :- dif(a, b).\nd -> e.\n' | strait repl p.eq").err;
+    assert_eq!(messages.matches("warning:").count(), 2, "{messages}");
+    let goal = sandbox.prints("strait solve q.eq 'q(X), dif(X, 2)'", 1, "exhausted: no solution\n");
+    assert!(goal.err.contains("`dif/2` has no rule") && goal.err.contains("`\\=`"), "{}", goal.err);
+}
+
+#[test]
+fn no_solution_points_to_superposition_where_that_may_find_one() {
+    let group = "op(op(A, B), C) -> op(A, op(B, C)).\nop(e, A) -> A.\nop(inv(A), A) -> e.\n\
+        right(X) -> op(X, inv(X)).\nother(a) -> b.\n";
+    let sandbox = Sandbox::with(&[("p.eq", group)]);
+    for (arguments, code, points) in [
+        ("'right(a) = e'", 1, true),
+        ("'right(a) = e' --strategy normalizing", 1, true),
+        ("'right(a) = e' --strategy superposition --limit 1", 0, false),
+        ("'op(a, b) = e' --no-simplify", 1, false),
+        ("'op(inv(a), a) = e'", 0, false),
+        ("'other(X) = c'", 1, false),
+    ] {
+        let finished = sandbox.run(&format!("strait solve p.eq {arguments}"));
+        let found = (finished.code, finished.err.contains("try `--strategy superposition`"));
+        assert_eq!(found, (Some(code), points), "{arguments}\n{}", finished.err);
+    }
+}
+
+#[test]
+fn an_unused_library_does_not_stop_plain_rewriting() {
+    let source = ":- include(library(lists)).\nlight(red) ~> light(green).\n";
+    let line = "strait solve p.eq 'light(red) ->* light(C)' --no-simplify | sort";
+    Sandbox::with(&[("p.eq", source)]).prints(
+        line,
+        0,
+        "C = green\nC = red\nexhausted: 2 answers\n",
+    );
 }
 
 #[test]

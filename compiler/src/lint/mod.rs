@@ -4,13 +4,17 @@
 mod cases;
 mod dead_rules;
 mod names;
+mod overlaps;
+mod slips;
 
 pub use names::near_miss;
+pub use overlaps::{may_overlap_inside, unjoined_inner_overlap};
+pub use slips::in_goal;
 
 use crate::diagnostic::Diagnostic;
 use crate::prove::symbolic::Effort;
-use crate::rules::{Origin, RuleSet, Syntax};
-use strait_vm::Budget;
+use crate::rules::{Origin, RuleSet, Symbol, Syntax};
+use strait_vm::{Budget, Stop};
 
 /// The work that the checks of patterns may do for each node of a left side, and besides.
 const EFFORT_PER_NODE: usize = 200;
@@ -22,12 +26,19 @@ struct Finding {
     help: String,
 }
 
-/// Warnings in source order. [`quote_sources`](crate::read::quote_sources) adds their source lines.
+/// Warnings about slips that change what a program means, which are cheap enough for every run.
+/// `hosts` are the functions that the embedding program defines.
+pub fn slips(rules: &RuleSet, hosts: &[Symbol], budget: &Budget) -> Result<Vec<Diagnostic>, Stop> {
+    Ok(placed(rules, slips::find(rules, hosts, budget)?))
+}
+
+/// The warnings of `check`, beyond [`slips()`].
 pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
     let syntax = rules.signature.syntax();
-    let mut findings = Vec::new();
+    // The second kind would only repeat what a slip in the same rule has said.
+    let (mut findings, mut echoes) = (Vec::new(), Vec::new());
     if matches!(syntax, Syntax::Eq | Syntax::Prolog) {
-        names::check(rules, &mut findings);
+        names::check(rules, &mut findings, &mut echoes);
     }
     // Elsewhere all rules are alternatives, and a function need not be total.
     if matches!(syntax, Syntax::Eq | Syntax::Rec) {
@@ -35,14 +46,22 @@ pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
         let (budget, units) = (Budget::default(), BASE_EFFORT + EFFORT_PER_NODE * nodes);
         let by_symbol = rules.rules_by_symbol();
         // Running out of effort only leaves warnings out.
-        let _ = dead_rules::check(rules, &by_symbol, &Effort::new(&budget, units), &mut findings);
+        let _ = dead_rules::check(rules, &by_symbol, &Effort::new(&budget, units), &mut echoes);
         let _ = cases::check(rules, &by_symbol, &Effort::new(&budget, units), &mut findings);
     }
+    let slips = slips::find(rules, &[], &Budget::default()).unwrap_or_default();
+    echoes.retain(|echo| slips.iter().all(|slip| slip.origin != echo.origin));
+    findings.append(&mut echoes);
+    placed(rules, findings)
+}
+
+/// Warnings in source order. [`quote_sources`](crate::read::quote_sources) adds their source lines.
+fn placed(rules: &RuleSet, mut findings: Vec<Finding>) -> Vec<Diagnostic> {
     findings.sort_by_key(|Finding { origin, .. }| (origin.file, origin.line, origin.column));
     let reports = findings.into_iter().filter_map(|Finding { origin, message, help }| {
         let warning = Diagnostic::warning(message).with_help(help);
         match rules.files.get(origin.file as usize).filter(|_| origin.line != 0) {
-            Some(file) if file.starts_with("library(") => None,
+            Some(_) if rules.is_in_library(origin) => None,
             Some(file) => Some(warning.at(file, origin.line, origin.column)),
             None => Some(warning),
         }

@@ -5,7 +5,7 @@ use crate::diagnostic::brief;
 use crate::print::mention;
 use crate::rules::{Origin, Rule, RuleSet, Signature, Symbol, Syntax, Term};
 use crate::spelling::{MAX_COMPARED_BYTES, are_numbered_alike, is_slip};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use std::hash::BuildHasher;
 
 #[derive(Clone, Copy, Default)]
@@ -13,12 +13,15 @@ struct Usage {
     count: usize,
     first: Origin,
     is_defined: bool,
+    /// Whether some left side has it as a pattern.
+    is_matched: bool,
 }
 
-pub fn check(rules: &RuleSet, findings: &mut Vec<Finding>) {
+pub fn check(rules: &RuleSet, findings: &mut Vec<Finding>, misspelt: &mut Vec<Finding>) {
     rules.rules.iter().for_each(|rule| singletons(rule, findings));
     let usage = usage(rules);
-    misspellings(&rules.signature, &usage, findings);
+    let explained = repeated_misspellings(&rules.signature, &usage, misspelt);
+    misspellings(&rules.signature, &usage, &explained, misspelt);
     // In Prolog one name at several arities is the custom.
     if rules.signature.syntax() == Syntax::Eq {
         arities(rules, &usage, findings);
@@ -74,6 +77,9 @@ fn usage(rules: &RuleSet) -> Vec<Usage> {
     for symbol in rules.rules.iter().filter_map(|rule| rule.left.symbol()) {
         usage[symbol.index()].is_defined = true;
     }
+    for symbol in rules.rules.iter().flat_map(|rule| rule.left.symbols().skip(1)) {
+        usage[symbol.index()].is_matched = true;
+    }
     usage
 }
 
@@ -89,13 +95,73 @@ fn neighbourhood(signature: &Signature, symbol: Symbol) -> Vec<u64> {
     shortened.chain([name.clone()]).map(|text| FxBuildHasher.hash_one((arity, text))).collect()
 }
 
-fn misspellings(signature: &Signature, usage: &[Usage], findings: &mut Vec<Finding>) {
+/// Counting uses cannot tell the typo from the right name if the typo is made twice, or the right
+/// name stands only in its one rule. But a symbol that no rule defines or matches, one slip from a
+/// function, is a call that cannot work. Gives the symbols that its findings speak of.
+fn repeated_misspellings(
+    signature: &Signature,
+    usage: &[Usage],
+    findings: &mut Vec<Finding>,
+) -> FxHashSet<Symbol> {
+    let is_function = |symbol: Symbol| {
+        usage[symbol.index()].is_defined || matches!(symbol, Symbol::TRUE | Symbol::FALSE)
+    };
+    let mut functions = FxHashMap::default();
+    for symbol in signature.symbols().filter(|&symbol| is_function(symbol)) {
+        functions.extend(neighbourhood(signature, symbol).into_iter().map(|key| (key, symbol)));
+    }
+    let mut explained = FxHashSet::default();
+    for symbol in signature.symbols().skip(Symbol::FIXED.len()) {
+        let (name, own) = (signature.name(symbol), usage[symbol.index()]);
+        if own.count == 0
+            || own.is_defined
+            || own.is_matched
+            || !name.starts_with(char::is_alphabetic)
+        {
+            continue;
+        }
+        let is_likely = |&other: &Symbol| {
+            let meant = signature.name(other);
+            let is_lone_function =
+                usage[other.index()].is_defined && usage[other.index()].count == 1;
+            // A function `pairs` may well build `pair`.
+            let is_plural =
+                meant.strip_suffix('s') == Some(name) || name.strip_suffix('s') == Some(meant);
+            (own.count > 1 || is_lone_function)
+                && name.chars().count().max(meant.chars().count()) >= 4
+                && is_slip(name, meant)
+                && !is_plural
+                && !are_numbered_alike(name, meant)
+        };
+        let keys = neighbourhood(signature, symbol);
+        if let Some(meant) =
+            keys.iter().filter_map(|key| functions.get(key).copied()).find(is_likely)
+        {
+            explained.extend([symbol, meant]);
+            findings.push(Finding {
+                origin: own.first,
+                message: format!("no rule defines or matches {}", mention(signature, symbol)),
+                help: format!("did you mean {}?", mention(signature, meant)),
+            });
+        }
+    }
+    explained
+}
+
+fn misspellings(
+    signature: &Signature,
+    usage: &[Usage],
+    explained: &FxHashSet<Symbol>,
+    findings: &mut Vec<Finding>,
+) {
     let is_fixed = |symbol: Symbol| symbol.index() < Symbol::FIXED.len();
     let mut established = FxHashMap::default();
     for symbol in signature.symbols().filter(|&s| is_fixed(s) || usage[s.index()].count > 1) {
         established.extend(neighbourhood(signature, symbol).into_iter().map(|key| (key, symbol)));
     }
-    for lone in signature.symbols().filter(|&s| !is_fixed(s) && usage[s.index()].count == 1) {
+    let is_lone =
+        |s: &Symbol| !is_fixed(*s) && usage[s.index()].count == 1 && !explained.contains(s);
+    for lone in signature.symbols().filter(is_lone) {
         let (name, Usage { first, is_defined, .. }) = (signature.name(lone), usage[lone.index()]);
         let is_likely = |&other: &Symbol| {
             let meant = signature.name(other);

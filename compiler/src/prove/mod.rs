@@ -14,5 +14,5 @@ pub mod infeasibility;
 mod order;
 #[allow(dead_code)]
 pub(crate) mod priority;
-mod rewriting;
+pub(crate) mod rewriting;
 pub mod symbolic;

@@ -19,6 +19,12 @@ const LIBRARIES: &[(&str, &str)] = &[
     ("naturals", include_str!("../../library/naturals.eq")),
 ];
 
+/// The library that has a rule for a function of this name.
+pub fn library_that_defines(name: &str) -> Option<&'static str> {
+    let starts_rule = |line: &str| line.strip_prefix(name).is_some_and(|it| it.starts_with('('));
+    LIBRARIES.iter().find(|(_, text)| text.lines().any(starts_rule)).map(|(library, _)| *library)
+}
+
 pub struct Loader<'a, 't> {
     pub rules: RuleSet<'a>,
     pub sources: Sources<'t>,

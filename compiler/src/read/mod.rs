@@ -3,7 +3,7 @@
 //! `text` decodes bytes, a lexer (`tokens` or `words`) and a parser (`operators` or `prefix`) make
 //! a `tree`, and each format's module gives trees their meaning through `lower`.
 
-mod advice;
+pub(crate) mod advice;
 mod ari;
 mod clauses;
 mod directives;
@@ -23,6 +23,7 @@ mod trs;
 mod words;
 
 pub use goal::{read_goal, read_later_goal, read_term};
+pub(crate) use loader::library_that_defines;
 pub use lower::MAX_LITERAL_DIGITS;
 pub use sources::quote_sources;
 pub use text::MAX_SOURCE_BYTES;

@@ -1,5 +1,6 @@
 //! The operator-precedence parser of `.eq` and Prolog terms. Its stack is a vector.
 
+use super::advice;
 use super::fault::{Fault, Result};
 use super::tokens::{Class, Token, Tokens, is_plain_name, is_symbol_character};
 use super::tree::{Item, Kind, Tree};
@@ -70,6 +71,17 @@ pub fn parse<'t>(tokens: &mut Tokens<'t>, tree: &mut Tree<'t>, signature: &Signa
 /// The error for a token that stands where a term should have ended.
 pub fn unexpected(tokens: &Tokens, operators: &Operators, wanted: &str) -> Fault {
     let (fault, Token { class, text, .. }) = (tokens.expected(wanted), tokens.current);
+    // What is no operator has been read as a name, so a prefix one fails only at the next token.
+    for (token, arity) in [(tokens.previous, 1), (tokens.current, 2)] {
+        if token.class == Class::Leaf(Kind::Name)
+            && !(token.text == "dif" && token.opens)
+            && !operators.contains(token.text)
+            && let Some(help) = advice::for_prolog(token.text, arity)
+        {
+            let message = format!("Prolog's `{}` is not an operator here", token.text);
+            return Fault::at(token.span, message).help(help);
+        }
+    }
     let help = match (class, text) {
         (Class::Mark('('), _) => "no space may stand between a name and its `(`".into(),
         (Class::Leaf(Kind::Name), _) if operators.infix.contains_key(text) => {

@@ -115,6 +115,8 @@ fn character_code(input: &str) -> Lexed<'_, char> {
 
 pub struct Tokens<'t> {
     pub current: Token<'t>,
+    /// The token before the current one.
+    pub previous: Token<'t>,
     text: Text<'t>,
     rest: &'t str,
     storage: &'t Bump,
@@ -127,12 +129,19 @@ impl<'t> Tokens<'t> {
         let current = Token { class: Class::FullStop, text: "", span, opens: false };
         let script_line =
             text.content.strip_prefix("#!/").map(|r| r.trim_start_matches(|c| c != '\n'));
-        Self { current, text, rest: script_line.unwrap_or(text.content), storage }
+        Self {
+            current,
+            previous: current,
+            text,
+            rest: script_line.unwrap_or(text.content),
+            storage,
+        }
     }
 
     /// Moves on by one token, even past a mistake, and gives the one that was current.
     pub fn advance(&mut self) -> Result<Token<'t>> {
         let previous = self.current;
+        self.previous = previous;
         let start = layout(self.rest).map_or(self.rest, |(rest, _)| rest);
         if start.is_empty() {
             let span = Span { start: previous.span.end(), length: 0 };

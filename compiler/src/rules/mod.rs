@@ -140,6 +140,33 @@ impl RuleSet<'_> {
         Self { signature, rules: Vec::new(), queries: Vec::new(), files: Vec::new() }
     }
 
+    /// Whether this place is in one of the built-in libraries.
+    pub fn is_in_library(&self, origin: Origin) -> bool {
+        let file = self.files.get(origin.file as usize).filter(|_| origin.line != 0);
+        file.is_some_and(|file| file.starts_with("library("))
+    }
+
+    /// The rules that can come into play for a term with these symbols, without the queries.
+    pub fn reachable_from(&self, symbols: impl IntoIterator<Item = Symbol>) -> Self {
+        let (mut by_symbol, mut pending) = (self.rules_by_symbol(), Vec::from_iter(symbols));
+        let mut numbers = Vec::new();
+        while let Some(symbol) = pending.pop() {
+            for number in by_symbol.get_mut(symbol.index()).map(std::mem::take).unwrap_or_default()
+            {
+                numbers.push(number);
+                pending.extend(self.rules[number].terms().flat_map(Term::symbols));
+            }
+        }
+        numbers.sort_unstable();
+        let rules = numbers.into_iter().map(|number| self.rules[number]).collect();
+        Self {
+            signature: self.signature.clone(),
+            rules,
+            queries: Vec::new(),
+            files: self.files.clone(),
+        }
+    }
+
     /// For each symbol, the indices of the rules that it heads, in the order written.
     pub fn rules_by_symbol(&self) -> Vec<Vec<usize>> {
         let mut by_symbol = vec![Vec::new(); self.signature.symbol_count()];

@@ -8,6 +8,7 @@ mod language;
 mod limits;
 mod lint;
 mod round_trip;
+mod slips;
 
 use bumpalo::Bump;
 use strait_compiler::diagnostic::Diagnostic;

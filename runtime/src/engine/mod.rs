@@ -3,6 +3,7 @@
 mod evaluate;
 mod flatten;
 mod machine;
+mod no_solution;
 mod reading;
 mod solver;
 mod symbols;
@@ -11,8 +12,9 @@ use crate::host::SharedVocabulary;
 use crate::limits::Operation;
 use crate::profile::Tally;
 use crate::{Canceller, Diagnostic, Error, Limits, Program, Statistics};
+use rustc_hash::FxHashMap;
 use strait_compiler::diagnostic as inner;
-use strait_compiler::rules::Signature;
+use strait_compiler::rules::{Signature, Symbol};
 use strait_vm::{Budget, Machine};
 
 /// Evaluates terms and solves goals. Engines are independent of each other, and can move between
@@ -49,6 +51,8 @@ pub struct Engine {
     earlier: Statistics,
     pub(crate) earlier_profile: Tally,
     warnings: Vec<Diagnostic>,
+    /// For the functions of each goal that had no solution, what was found about their overlaps.
+    overlap_warnings: FxHashMap<Vec<Symbol>, Option<inner::Diagnostic>>,
 }
 
 /// How an [`Engine`] runs rules. The results are the same. Where there is no native code (see the
@@ -82,6 +86,7 @@ impl Engine {
             earlier: Statistics::default(),
             earlier_profile: Tally::default(),
             warnings: Vec::new(),
+            overlap_warnings: FxHashMap::default(),
         }
     }
 

@@ -28,11 +28,17 @@ impl Engine {
         Ok(self.accept(&query.map_err(Error::unread)?))
     }
 
-    /// Takes a query that has been read, with a warning for each symbol that looks misspelt.
+    /// Takes a query that has been read, with a warning for each symbol that looks like a slip.
     fn accept(&mut self, query: &rules::Query<'_>) -> Query {
         let own = self.program.0.signature.symbol_count();
         let symbols = query.terms().flat_map(rules::Term::symbols);
         let mut seen = BTreeSet::<Symbol>::new();
+        if let rules::Question::Solve(goal) = query.question {
+            for (symbol, warning) in lint::in_goal(&self.signature, goal, own) {
+                seen.insert(symbol);
+                self.warn(warning);
+            }
+        }
         let unknown = symbols.filter(|&symbol| symbol.index() >= own && seen.insert(symbol));
         for symbol in unknown.take(MOST_CHECKED_SYMBOLS) {
             if let Some(meant) = lint::near_miss(&self.signature, symbol, own) {

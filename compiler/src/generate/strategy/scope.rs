@@ -49,7 +49,8 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// With `is_plain`, an unknown may stand for any call, and so reaches every rule.
+    /// With `is_plain`, an unknown may stand for any call, and so reaches every rule but those
+    /// of library functions that neither the program nor the goal uses.
     pub fn new(
         program: &RuleSet<'a>,
         module: &Module,
@@ -71,7 +72,8 @@ impl<'a> Scope<'a> {
         }
         let mut pending: Vec<_> = sides.into_iter().map(|side| (side, None)).collect();
         let mut is_met = vec![false; signature.symbol_count()];
-        let mut all = program.rules.iter().map(|rule| (rule.left, Some(rule.origin)));
+        let own = program.rules.iter().filter(|rule| !program.is_in_library(rule.origin));
+        let mut all = own.map(|rule| (rule.left, Some(rule.origin)));
         loop {
             let takes_all = is_plain && scope.features.contains_key(&Feature::Unknown);
             let next = pending.pop().or_else(|| takes_all.then(|| all.next())?);

@@ -169,9 +169,12 @@ impl Repl<'_> {
 
     fn with_clause(&self, program: &Program, clause: &str) -> Result<Program, Error> {
         let loader = self.session.loader().include_path(".");
-        let program = program.extended(&loader, "<repl>", clause)?;
-        show_diagnostics(program.warnings());
-        Ok(program)
+        let extended = program.extended(&loader, "<repl>", clause)?;
+        let shown: Vec<String> = program.warnings().iter().map(ToString::to_string).collect();
+        let mut warnings = extended.warnings().to_vec();
+        warnings.retain(|warning| !shown.contains(&warning.to_string()));
+        show_diagnostics(&warnings);
+        Ok(extended)
     }
 
     fn add(&mut self, clause: &str) -> Result<Ending, Error> {

@@ -3,6 +3,7 @@
 mod case;
 mod property;
 mod run;
+mod witness;
 
 use crate::arguments::Testing;
 use crate::input;
@@ -14,8 +15,15 @@ use std::path::{Path, PathBuf};
 use strait::Error;
 use strait::internal::{CancellerInternals, decode_text};
 
-/// A remark on a test that passed, or what was wrong with one that failed.
-type Verdict = Result<Option<String>, String>;
+/// How a test ended.
+enum Verdict {
+    /// Perhaps with a remark.
+    Passed(Option<String>),
+    /// With what was wrong.
+    Failed(String),
+    /// A property whose search gave only cases that evaluation did not confirm.
+    Undecided(String),
+}
 
 /// The program under test, and how to run it.
 struct Subject<'s> {
@@ -43,7 +51,7 @@ impl Subject<'_> {
 pub fn run(session: &mut Session, testing: &Testing) -> Result<Ending, Error> {
     let mut files = Vec::new();
     testing.files.iter().try_for_each(|path| find_programs(path, &mut files))?;
-    let (mut passed, mut failed) = (0, 0);
+    let (mut passed, mut failed, mut undecided) = (0, 0, 0);
     for source in &files {
         let bytes = std::fs::read(source).map_err(|cause| unreadable(source, cause))?;
         let cases = Case::all_in(&decode_text(&bytes));
@@ -52,17 +60,22 @@ pub fn run(session: &mut Session, testing: &Testing) -> Result<Ending, Error> {
             let file = compiled.as_deref().unwrap_or(source);
             let verdict =
                 judge(&Subject { session, file, sample_steps: testing.sample_steps }, &case)?;
-            *(if verdict.is_ok() { &mut passed } else { &mut failed }) += 1;
+            match verdict {
+                Verdict::Passed(_) => passed += 1,
+                Verdict::Failed(_) => failed += 1,
+                Verdict::Undecided(_) => undecided += 1,
+            }
             show(session, source, &case, verdict)?;
         }
     }
-    if passed + failed == 0 {
+    if passed + failed + undecided == 0 {
         return Err(Error::Unsupported("there are no tests: no line starts with `%>`".into()));
     }
     if session.options.json {
-        session.out.json(&json!({ "passed": passed, "failed": failed }))?;
+        session.out.json(&json!({ "passed": passed, "failed": failed, "undecided": undecided }))?;
     } else {
-        session.out.text(&format!("{passed} passed, {failed} failed"))?;
+        let rest = if undecided == 0 { String::new() } else { format!(", {undecided} undecided") };
+        session.out.text(&format!("{passed} passed, {failed} failed{rest}"))?;
     }
     Ok(if failed == 0 { Ending::Done } else { Ending::Failed })
 }
@@ -115,29 +128,36 @@ fn judge(subject: &Subject<'_>, case: &Case) -> Result<Verdict, Error> {
             property::judge(subject, rest, &case.expected)
         }
         Some([command, rest @ ..]) => run::judge(subject, command, rest, &case.expected),
-        _ => Ok(Err("a test needs a command, and each quote must be closed".into())),
+        _ => Ok(Verdict::Failed("a test needs a command, and each quote must be closed".into())),
     };
     subject.session.canceller.poll()?;
     match verdict {
-        Err(error) if !matches!(error, Error::Stopped(_)) => Ok(Err(error.to_string())),
+        Err(error) if !matches!(error, Error::Stopped(_)) => Ok(Verdict::Failed(error.to_string())),
         verdict => verdict,
     }
 }
 
 fn show(session: &mut Session, file: &Path, case: &Case, verdict: Verdict) -> Result<(), Error> {
-    let (is_ok, detail) = (verdict.is_ok(), verdict.unwrap_or_else(Some));
+    let (is_ok, is_undecided) =
+        (matches!(verdict, Verdict::Passed(_)), matches!(verdict, Verdict::Undecided(_)));
+    let (word, detail) = match verdict {
+        Verdict::Passed(remark) => ("ok  ", remark),
+        Verdict::Failed(fault) => ("FAIL", Some(fault)),
+        Verdict::Undecided(why) => ("undecided", Some(why)),
+    };
     let (file, Case { line, command, .. }) = (file.display().to_string(), case);
     if session.options.json {
-        let line =
+        let mut line =
             json!({ "test": command, "file": file, "line": line, "ok": is_ok, "detail": detail });
+        if is_undecided {
+            line["undecided"] = json!(true);
+        }
         return session.out.json(&line);
     }
     if is_ok && session.options.quiet {
         return Ok(());
     }
-    session
-        .out
-        .text(&format!("{} {file}:{line}: {command}", if is_ok { "ok  " } else { "FAIL" }))?;
+    session.out.text(&format!("{word} {file}:{line}: {command}"))?;
     detail
         .iter()
         .flat_map(|text| text.lines())

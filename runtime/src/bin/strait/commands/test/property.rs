@@ -1,17 +1,13 @@
 //! A test that searches for a counterexample: values that make a stated property `false`.
 
+use super::witness::Examiner;
 use super::{Subject, Verdict};
+use crate::invocation;
 use crate::messages::counted;
 use crate::session::Session;
-use crate::{invocation, scan};
-use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
-use strait::internal::{ProgramInternals, subterms};
-use strait::{Answer, Engine, Error, Limits, Program, SolveOptions, Stop, Term};
-
-/// How often values are guessed for the variables of one answer with constraints.
-const GUESSES: usize = 100;
-const STEPS_PER_GUESS: u64 = 10_000;
+use std::time::Duration;
+use strait::internal::Statement;
+use strait::{Error, Program, Stop};
 
 pub fn judge(
     subject: &Subject<'_>,
@@ -21,7 +17,7 @@ pub fn judge(
     let expects_one = match expected {
         [] => false,
         [word] if word == "counterexample" => true,
-        _ => return Ok(Err("a property expects nothing, or `counterexample`".into())),
+        _ => return Ok(Verdict::Failed("a property expects nothing, or `counterexample`".into())),
     };
     let line = subject.command_line("solve", true, words);
     let arguments = invocation::parse(line).map_err(|error| invocation::complaint(&error))?;
@@ -32,56 +28,58 @@ pub fn judge(
     own.canceller = subject.session.canceller.clone();
     let (program, time) =
         (own.loader().load(subject.file)?, own.options.timeout.unwrap_or_default());
-    if program.is_prolog() {
-        return Ok(Err("a property needs functions, and Prolog programs have none".into()));
-    }
     own.limits = own.limits.time(time);
-    let (property, given) = match scan::find_outermost(&statement, ":-") {
-        Some(place) => (&statement[..place], format!("{}, ", &statement[place + 2..])),
-        None => (&*statement, String::new()),
-    };
-    if scan::find_outermost(property, ",").is_some() {
-        return Ok(Err("join the parts of a property with `&`".into()));
-    }
-    let search = |goal: String| find_instance(&own, &program, &goal, time);
-    let refuted = search(format!("{given}not({property})"))?;
-    Ok(match (refuted, expects_one) {
-        (Found::Instance(answer), true) => Ok(Some(format!("counterexample: {answer}"))),
-        (Found::Instance(answer), false) => Err(format!("counterexample: {answer}")),
-        (Found::Nothing(how), true) => Err(format!("no counterexample {how}")),
+    let statement = Statement::read(&program, &statement)?;
+    let search = |truth| find_case(&own, &program, &statement, truth, time);
+    let unconfirmed = |count| format!("evaluation did not confirm {}", counted(count, "case"));
+    Ok(match (search(false)?, expects_one) {
+        (Found::Case(values), true) => Verdict::Passed(Some(format!("counterexample: {values}"))),
+        (Found::Case(values), false) => Verdict::Failed(format!("counterexample: {values}")),
+        (Found::Unconfirmed(count), true) => {
+            Verdict::Failed(format!("no counterexample was found: {}", unconfirmed(count)))
+        }
+        (Found::Unconfirmed(count), false) => {
+            Verdict::Undecided(format!("{} that the search gave against it", unconfirmed(count)))
+        }
+        (Found::Nothing(how), true) => Verdict::Failed(format!("no counterexample {how}")),
         // A misspelt or stuck property is never false either.
-        (Found::Nothing(how), false) => match search(format!("{given}({property}) = true"))? {
-            Found::Instance(_) => Ok(Some(format!("no counterexample {how}"))),
-            Found::Nothing(_) => {
-                Err("no case was found in which the property is `true` or `false`".into())
+        (Found::Nothing(how), false) => match search(true)? {
+            Found::Case(_) => Verdict::Passed(Some(format!("no counterexample {how}"))),
+            Found::Unconfirmed(count) => {
+                Verdict::Undecided(format!("{} that the search gave for it", unconfirmed(count)))
             }
+            Found::Nothing(_) => Verdict::Failed(
+                "no case was found in which the property is `true` or `false`".into(),
+            ),
         },
     })
 }
 
 enum Found {
-    Instance(String),
+    /// Values that evaluation has confirmed.
+    Case(String),
+    /// The search gave this many answers, and evaluation confirmed none.
+    Unconfirmed(u64),
     /// How the search ended.
     Nothing(String),
 }
 
-/// Seeks an answer whose constraints are all met.
-fn find_instance(
+/// Seeks values that meet the conditions, and for which the property is `truth`.
+fn find_case(
     session: &Session,
     program: &Program,
-    goal: &str,
+    statement: &Statement,
+    truth: bool,
     time: Duration,
 ) -> Result<Found, Error> {
-    let (mut engine, mut guesser) = (session.engine(program), Engine::new(program));
-    guesser
-        .set_limits(Limits::default().steps(STEPS_PER_GUESS).memory(session.limits.memory_bytes()));
-    let (started, mut undecided) = (Instant::now(), 0);
+    let mut examiner = Examiner::new(program, statement, session.limits.memory_bytes(), time);
+    let (mut engine, mut unconfirmed) = (session.engine(program), 0);
     let mut how = "was found, and the search is exhausted".to_owned();
-    for answer in engine.solve_with(goal, &session.solve_options())? {
+    for answer in engine.solve_term(&statement.goal(truth), &session.solve_options())? {
         match answer {
-            Ok(answer) => match instance(&mut guesser, answer, || started.elapsed() < time) {
-                Some(answer) => return Ok(Found::Instance(answer.to_string())),
-                None => undecided += 1,
+            Ok(answer) => match examiner.confirmed_instance(&answer, truth) {
+                Some(values) => return Ok(Found::Case(statement.describe(&values))),
+                None => unconfirmed += 1,
             },
             Err(Error::Stopped(stop)) if stop != Stop::Interrupted => {
                 how = format!("was found before {stop}")
@@ -89,38 +87,5 @@ fn find_instance(
             Err(error) => return Err(error),
         }
     }
-    Ok(Found::Nothing(match undecided {
-        0 => how,
-        count => format!("was found; the constraints of {} stay undecided", counted(count, "case")),
-    }))
-}
-
-/// The answer, with integers guessed for the variables of its constraints so that they all hold.
-fn instance(engine: &mut Engine, answer: Answer, has_time: impl Fn() -> bool) -> Option<Answer> {
-    if answer.constraints().is_empty() {
-        return Some(answer);
-    }
-    let parts = || answer.constraints().iter().flat_map(subterms);
-    let variables: BTreeSet<String> = parts().filter_map(|part| part.variable_name()).collect();
-    let mentioned = parts()
-        .filter_map(|part| part.to_i64())
-        .flat_map(|n| [n.saturating_sub(1), n, n.saturating_add(1)]);
-    let mut pool: Vec<i64> = (-2..=variables.len() as i64).chain(mentioned).collect();
-    pool.sort_by_key(|number| (number.unsigned_abs(), *number < 0));
-    pool.dedup();
-    let equation = |name: &str, value: Term| Term::apply("=", [Term::variable(name), value]);
-    let mut random = fastrand::Rng::with_seed(0);
-    (0..GUESSES).take_while(|_| has_time()).find_map(|round| {
-        // Small numbers come first. A variable is sometimes left for an equation to decide.
-        let choices = &pool[..pool.len().min(2 + round / 2)];
-        let guesses = variables.iter().filter_map(|name| {
-            let number = random.choice(choices).filter(|_| random.u8(..4) > 0)?;
-            Some(equation(name, Term::integer(*number)))
-        });
-        let bindings = answer.bindings().map(|(name, value)| equation(name, value.clone()));
-        let parts = guesses.chain(bindings).chain(answer.constraints().iter().cloned());
-        let goal = parts.reduce(|first, second| Term::apply(",", [first, second]))?;
-        let found = engine.solve_term(&goal, &SolveOptions::default()).ok()?.next()?.ok()?;
-        found.constraints().is_empty().then_some(found)
-    })
+    Ok(if unconfirmed == 0 { Found::Nothing(how) } else { Found::Unconfirmed(unconfirmed) })
 }

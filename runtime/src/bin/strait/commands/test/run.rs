@@ -78,11 +78,14 @@ pub fn judge(
         (Claim::Prints, Some(0 | 1)) => {
             missing(listed.iter().map(String::as_str), &(messages.clone() + out.clone()))
         }
-        (_, Some(0 | 1 | 3)) if !is_textual => return Ok(compare(claim, listed, &output)),
+        (_, Some(0 | 1 | 3)) if !is_textual => {
+            return Ok(compare(claim, listed, &output)
+                .map_or_else(Verdict::Failed, |()| Verdict::Passed(None)));
+        }
         _ => Some(format!("it ended with {}", output.status)),
     };
     let shown = || excerpt("got", messages.lines().chain(out.lines().filter(|_| is_textual)));
-    Ok(fault.map_or(Ok(None), |fault| Err(fault + &shown())))
+    Ok(fault.map_or(Verdict::Passed(None), |fault| Verdict::Failed(fault + &shown())))
 }
 
 /// Complains of the first of `parts` that `text` does not hold, in their order.
@@ -106,7 +109,7 @@ fn result_text(line: &Value) -> Option<String> {
     })
 }
 
-fn compare(claim: Claim<'_>, listed: &[String], output: &Output) -> Verdict {
+fn compare(claim: Claim<'_>, listed: &[String], output: &Output) -> Result<(), String> {
     let lines = serde_json::Deserializer::from_slice(&output.stdout).into_iter::<Value>();
     let lines = lines
         .collect::<Result<Vec<_>, _>>()
@@ -137,7 +140,7 @@ fn compare(claim: Claim<'_>, listed: &[String], output: &Output) -> Verdict {
         Claim::Prints | Claim::Error(_) => unreachable!("these are about text"),
     };
     if holds {
-        return Ok(None);
+        return Ok(());
     }
     let absent = listed.iter().filter(|text| !found_set.contains(&canonical(text)));
     Err(format!(
