@@ -2,6 +2,7 @@
 //! seeded random programs.
 
 pub mod command;
+pub mod meaning;
 pub mod modulo;
 pub mod random;
 pub mod reference;
@@ -14,7 +15,11 @@ pub mod tree;
 #[doc = include_str!("../../docs/embedding.md")]
 struct EmbeddingExamples;
 
-/// How many random programs a test tries: `usual`, or `STRAIT_SEEDS` for a longer run.
+/// The seeds of a test's random programs: the first `usual`, unless `STRAIT_SEEDS` gives another
+/// count, or a range such as `70..80`.
 pub fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("STRAIT_SEEDS").ok().and_then(|count| count.parse().ok()).unwrap_or(usual)
+    let Ok(text) = std::env::var("STRAIT_SEEDS") else { return 0..usual };
+    let number = |text: &str| text.parse().expect("STRAIT_SEEDS is a count or a range");
+    let (start, end) = text.split_once("..").unwrap_or(("0", &text));
+    number(start)..number(end)
 }

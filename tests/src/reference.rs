@@ -5,7 +5,7 @@ use crate::tree::{Substitution, Tree, apply};
 use std::cell::Cell;
 use std::fmt;
 
-const BUILT_INS: &[&str] = &[
+pub(crate) const BUILT_INS: &[&str] = &[
     "=", "==", "\\=", "&", "not", "if", "+", "-", "*", "/", "mod", "<", "=<", ">", ">=", "integer",
 ];
 /// The reference gives up on a term beyond these.
@@ -23,18 +23,19 @@ pub struct Rule {
 #[derive(Clone, Debug, Default)]
 pub struct Rules(pub Vec<Rule>);
 
+impl Rule {
+    pub(crate) fn write(&self, arrow: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {arrow} {}", self.left, self.right)?;
+        for (index, condition) in self.conditions.iter().enumerate() {
+            write!(f, "{}{condition}", if index == 0 { " :- " } else { ", " })?;
+        }
+        writeln!(f, ".")
+    }
+}
+
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Rule { left, right, conditions } in &self.0 {
-            let conditions: Vec<String> = conditions.iter().map(Tree::to_string).collect();
-            writeln!(
-                f,
-                "{left} -> {right}{}{}.",
-                if conditions.is_empty() { "" } else { " :- " },
-                conditions.join(", ")
-            )?;
-        }
-        Ok(())
+        self.0.iter().try_for_each(|rule| rule.write("->", f))
     }
 }
 
@@ -56,11 +57,11 @@ impl Rules {
     }
 }
 
-fn boolean(truth: bool) -> Tree {
+pub(crate) fn boolean(truth: bool) -> Tree {
     Tree::constant(if truth { "true" } else { "false" })
 }
 
-fn truth(term: &Tree) -> Option<bool> {
+pub(crate) fn truth(term: &Tree) -> Option<bool> {
     [true, false].into_iter().find(|&truth| *term == boolean(truth))
 }
 
@@ -101,7 +102,7 @@ impl Rewriter<'_> {
                 return self.value(&rule.right, &values);
             }
         }
-        Some(self.built_in(&term)?.unwrap_or(term))
+        Some(built_in(&|part| self.rules.is_call(part), &term)?.unwrap_or(term))
     }
 
     fn conditions_hold(&self, rule: &Rule, values: &mut Substitution) -> Option<bool> {
@@ -120,61 +121,63 @@ impl Rewriter<'_> {
         }
         Some(true)
     }
+}
 
-    /// Whether two normal forms differ whatever their variables stand for.
-    fn differ(&self, left: &Tree, right: &Tree) -> bool {
-        let is_variable = |term: &Tree| matches!(term, Tree::Variable(_));
-        if is_variable(left) || is_variable(right) {
-            false
-        } else if self.rules.is_call(left) || self.rules.is_call(right) {
-            left != right && !left.any(&is_variable) && !right.any(&is_variable)
-        } else if left.name().is_some() && left.name() == right.name() {
-            left.arguments()
-                .iter()
-                .zip(right.arguments())
-                .any(|(left, right)| self.differ(left, right))
-        } else {
-            left != right
+type IsCall<'a> = &'a dyn Fn(&Tree) -> bool;
+
+/// Whether two normal forms differ whatever their variables stand for.
+fn differ(is_call: IsCall<'_>, left: &Tree, right: &Tree) -> bool {
+    let is_variable = |term: &Tree| matches!(term, Tree::Variable(_));
+    if is_variable(left) || is_variable(right) {
+        false
+    } else if is_call(left) || is_call(right) {
+        left != right && !left.any(&is_variable) && !right.any(&is_variable)
+    } else if left.name().is_some() && left.name() == right.name() {
+        left.arguments()
+            .iter()
+            .zip(right.arguments())
+            .any(|(left, right)| differ(is_call, left, right))
+    } else {
+        left != right
+    }
+}
+
+/// The value of a built-in call, if it is decided. The outer None is a number too large.
+pub(crate) fn built_in(is_call: IsCall<'_>, term: &Tree) -> Option<Option<Tree>> {
+    Some(match (term.name().unwrap_or(""), term.arguments()) {
+        (name @ ("=" | "==" | "\\="), [left, right]) if differ(is_call, left, right) => {
+            Some(boolean(name == "\\="))
         }
-    }
-
-    /// The value of a built-in call, if it is decided. The outer None is a number too large.
-    fn built_in(&self, term: &Tree) -> Option<Option<Tree>> {
-        Some(match (term.name().unwrap_or(""), term.arguments()) {
-            (name @ ("=" | "==" | "\\="), [left, right]) if self.differ(left, right) => {
-                Some(boolean(name == "\\="))
-            }
-            ("==", [left, _]) if left.any(&|part| self.rules.is_call(part)) => None,
-            (name @ ("=" | "==" | "\\="), [left, right]) if left == right => {
-                Some(boolean(name != "\\="))
-            }
-            ("not", [inner]) => truth(inner).map(|truth| boolean(!truth)),
-            ("&", [left, right]) => match (truth(left), truth(right)) {
-                (Some(false), _) | (_, Some(false)) => Some(boolean(false)),
-                (Some(true), _) => Some(right.clone()),
-                (_, Some(true)) => Some(left.clone()),
-                _ => None,
-            },
-            ("integer", [Tree::Variable(_)]) => None,
-            ("integer", [inner]) => {
-                (!self.rules.is_call(inner)).then(|| boolean(matches!(inner, Tree::Integer(_))))
-            }
-            (name, &[Tree::Integer(a), Tree::Integer(b)]) => {
-                let floor = || (a / b) - i128::from(a % b != 0 && (a < 0) != (b < 0));
-                match name {
-                    "+" => Some(Tree::Integer(a.checked_add(b)?)),
-                    "-" => Some(Tree::Integer(a.checked_sub(b)?)),
-                    "*" => Some(Tree::Integer(a.checked_mul(b)?)),
-                    "/" if b != 0 => Some(Tree::Integer(floor())),
-                    "mod" if b != 0 => Some(Tree::Integer(a.checked_sub(floor().checked_mul(b)?)?)),
-                    "<" => Some(boolean(a < b)),
-                    "=<" => Some(boolean(a <= b)),
-                    ">" => Some(boolean(a > b)),
-                    ">=" => Some(boolean(a >= b)),
-                    _ => None,
-                }
-            }
+        ("==", [left, _]) if left.any(&is_call) => None,
+        (name @ ("=" | "==" | "\\="), [left, right]) if left == right => {
+            Some(boolean(name != "\\="))
+        }
+        ("not", [inner]) => truth(inner).map(|truth| boolean(!truth)),
+        ("&", [left, right]) => match (truth(left), truth(right)) {
+            (Some(false), _) | (_, Some(false)) => Some(boolean(false)),
+            (Some(true), _) => Some(right.clone()),
+            (_, Some(true)) => Some(left.clone()),
             _ => None,
-        })
-    }
+        },
+        ("integer", [Tree::Variable(_)]) => None,
+        ("integer", [inner]) => {
+            (!is_call(inner)).then(|| boolean(matches!(inner, Tree::Integer(_))))
+        }
+        (name, &[Tree::Integer(a), Tree::Integer(b)]) => {
+            let floor = || (a / b) - i128::from(a % b != 0 && (a < 0) != (b < 0));
+            match name {
+                "+" => Some(Tree::Integer(a.checked_add(b)?)),
+                "-" => Some(Tree::Integer(a.checked_sub(b)?)),
+                "*" => Some(Tree::Integer(a.checked_mul(b)?)),
+                "/" if b != 0 => Some(Tree::Integer(floor())),
+                "mod" if b != 0 => Some(Tree::Integer(a.checked_sub(floor().checked_mul(b)?)?)),
+                "<" => Some(boolean(a < b)),
+                "=<" => Some(boolean(a <= b)),
+                ">" => Some(boolean(a > b)),
+                ">=" => Some(boolean(a >= b)),
+                _ => None,
+            }
+        }
+        _ => None,
+    })
 }

@@ -3,6 +3,9 @@
 use strait::internal::EngineInternals;
 use strait::{Engine, Loader, Program, Tier};
 
+/// Whether this build can make machine code.
+pub const HAS_NATIVE_CODE: bool = cfg!(all(feature = "native", unix, target_arch = "x86_64"));
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Setup {
     Interpreted,
@@ -25,6 +28,14 @@ impl Setup {
 
     pub fn is_native(self) -> bool {
         matches!(self, Self::Native | Self::NativeAndStressed)
+    }
+
+    /// Checks that an engine of this setup has run the loop that the setup is meant to test. A step
+    /// limit would have forced the counting one.
+    #[track_caller]
+    pub fn assert_ran(self, engine: &Engine) {
+        let is_counted = engine.statistics().instructions > 0;
+        assert_eq!(is_counted, self == Self::ReloadedAndCounted, "{self:?} ran on the wrong loop");
     }
 
     pub fn engine(self, program: &Program) -> Engine {

@@ -56,6 +56,11 @@ impl Tree {
         test(self) || self.arguments().iter().any(|argument| argument.any(test))
     }
 
+    /// It and all its parts.
+    pub fn subterms(&self) -> Vec<Tree> {
+        self.arguments().iter().flat_map(Self::subterms).chain([self.clone()]).collect()
+    }
+
     /// Its variables, each once, from left to right.
     pub fn variables(&self) -> Vec<String> {
         let mut names =
