@@ -1,24 +1,14 @@
-//! Which functions surely cover every case. Where the lint looks for a case that is surely missing,
-//! this errs the other way: a family of constructors is all that ever stand in one place together.
+//! Which functions surely cover every case. In doubt a function is partial, so families are taken
+//! to be large: two constructors belong together if a chain of shared argument places links them.
 
+use super::exhaustiveness::{ANYTHING, missing_case};
 use super::{Analysis, Role};
 use crate::rules::{Head, Term, Theory};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
-/// Larger functions are taken to be partial.
+/// A function with more nodes in its left sides, or more cases, is taken to be partial.
 const LARGEST: usize = 512;
-
-/// The patterns still to be looked at, last first. None matches anything.
-type Row<'a> = Vec<Option<Term<'a>>>;
-
-fn expanded<'a>(mut row: Row<'a>, pattern: Term<'a>) -> Row<'a> {
-    let parts: Vec<_> =
-        pattern.arguments().map(|part| part.variable().is_none().then_some(part)).collect();
-    row.extend(parts.into_iter().rev());
-    row
-}
 
 /// The size of each constructor's family.
 fn family_sizes(analysis: &Analysis<'_, '_>) -> FxHashMap<Head, usize> {
@@ -45,6 +35,12 @@ fn family_sizes(analysis: &Analysis<'_, '_>) -> FxHashMap<Head, usize> {
 
 pub(super) fn total_functions(analysis: &Analysis<'_, '_>) -> Vec<bool> {
     let sizes = family_sizes(analysis);
+    let absent = |present: &[Head]| {
+        // Integers alone are an open set, and so is a constructor that stands alone.
+        let is_closed = present.len() > 1 && present.iter().any(|h| matches!(h, Head::Symbol(_)));
+        let is_whole_family = present.iter().all(|head| sizes.get(head) == Some(&present.len()));
+        (!is_closed || !is_whole_family).then_some(ANYTHING)
+    };
     let is_total = |function: &super::Function<'_>| {
         let rules = || {
             function
@@ -60,51 +56,14 @@ pub(super) fn total_functions(analysis: &Analysis<'_, '_>) -> Vec<bool> {
                 && left.symbols().all(|s| analysis.program.signature.theory(s) == Theory::Free)
                 && !left.arguments().any(|argument| analysis.holds_call(argument))
         };
-        let rows = || {
-            rules()
-                .filter(|rule| is_plain(rule.left))
-                .map(|rule| expanded(Vec::new(), rule.left))
-                .collect()
+        let lefts = rules().map(|rule| rule.left).filter(|&left| is_plain(left));
+        let Some(arity) = rules().next().map(|rule| rule.left.arguments().count()) else {
+            return false;
         };
-        rules().map(|rule| rule.left.size()).sum::<usize>() <= LARGEST && covers(rows(), &sizes)
+        let mut tables = 1..LARGEST;
+        let spend = |_| tables.next().map(drop).ok_or(());
+        rules().map(|rule| rule.left.size()).sum::<usize>() <= LARGEST
+            && missing_case(&analysis.program.signature, arity, lefts, absent, spend) == Ok(None)
     };
     analysis.functions.iter().map(is_total).collect()
-}
-
-fn covers(rows: Vec<Row<'_>>, family_sizes: &FxHashMap<Head, usize>) -> bool {
-    let mut pending = vec![rows];
-    for _ in 0..LARGEST {
-        let Some(rows) = pending.pop() else { return true };
-        if rows.is_empty() {
-            return false;
-        }
-        if rows.iter().any(|row| row.iter().all(Option::is_none)) {
-            continue;
-        }
-        let (mut by_head, mut general) =
-            (BTreeMap::<Head, (usize, Vec<Row<'_>>)>::new(), Vec::new());
-        for mut row in rows {
-            let Some(pattern) = row.pop().flatten() else {
-                general.push(row);
-                continue;
-            };
-            by_head
-                .entry(pattern.head())
-                .or_insert((pattern.arguments().count(), Vec::new()))
-                .1
-                .push(expanded(row, pattern));
-        }
-        // Integers alone are an open set, and so is a constructor that stands alone.
-        let is_closed =
-            by_head.len() > 1 && by_head.keys().any(|head| matches!(head, Head::Symbol(_)));
-        if !is_closed || by_head.keys().any(|head| family_sizes.get(head) != Some(&by_head.len())) {
-            pending.push(general);
-            continue;
-        }
-        for (arity, mut rows) in by_head.into_values() {
-            rows.extend(general.iter().map(|row| [&row[..], &vec![None; arity]].concat()));
-            pending.push(rows);
-        }
-    }
-    false
 }

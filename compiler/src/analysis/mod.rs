@@ -3,6 +3,7 @@
 mod conditions;
 mod coverage;
 mod derivability;
+pub(crate) mod exhaustiveness;
 mod numerals;
 
 pub(crate) use conditions::{Goal, Step, goals_of};

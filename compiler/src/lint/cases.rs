@@ -4,6 +4,7 @@
 //! program's functions tell apart in one place.
 
 use super::Finding;
+use crate::analysis::exhaustiveness::{arity_of, missing_case};
 use crate::diagnostic::brief;
 use crate::print::{mention, term_to_string};
 use crate::prove::symbolic::{Effort, Halt, TermWriter};
@@ -11,19 +12,8 @@ use crate::rules::{Head, Rule, RuleKind, RuleSet, Signature, Symbol, Term, Theor
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
-const ANYTHING: Head = Head::Variable(0);
 /// Functions with larger left sides are not looked at.
 const MAX_PATTERN_SIZE: usize = 256;
-
-/// The patterns still to be looked at, last first. `None` matches anything.
-type Row<'a> = Vec<Option<Term<'a>>>;
-
-struct Checker<'c> {
-    signature: &'c Signature,
-    effort: &'c Effort<'c>,
-    /// For each constructor, the set that it is most often in.
-    families: FxHashMap<Head, &'c BTreeSet<Head>>,
-}
 
 pub fn check(
     rules: &RuleSet,
@@ -41,18 +31,20 @@ pub fn check(
         })
         .collect();
     let sets = constructor_sets(&functions);
-    let checker = Checker { signature, effort, families: families(&sets) };
+    let families = families(&sets);
     for (symbol, own) in &functions {
-        let rows = own.iter().map(|rule| expanded(Vec::new(), rule.left)).collect();
-        let Some(missing) = checker.uncovered(rows, signature.arity(*symbol))? else { continue };
+        let (arity, lefts) = (signature.arity(*symbol), own.iter().map(|rule| rule.left));
+        let absent = |present: &[Head]| absent_sibling(&families, present);
+        let missing = missing_case(signature, arity, lefts, absent, |size| effort.spend(4 + size))?;
+        let Some(missing) = missing else { continue };
         // One rule alone is a selector or a definition, unless it is a recursion without its base.
         let is_recursive =
             own[0].terms().skip(1).flat_map(Term::symbols).any(|call| call == *symbol);
-        let lacks_base = missing.iter().all(|&head| checker.arity(head) == 0);
+        let lacks_base = missing.iter().all(|&head| arity_of(signature, head) == 0);
         if own.len() > 1 || is_recursive && lacks_base {
             let mut call = TermWriter::default();
-            for &head in [Head::Symbol(*symbol)].iter().chain(missing.iter().rev()) {
-                call.head(head, checker.arity(head));
+            for &head in [Head::Symbol(*symbol)].iter().chain(&missing) {
+                call.head(head, arity_of(signature, head));
             }
             let call = brief(&term_to_string(signature, call.finish().term(), &["_"]));
             findings.push(Finding {
@@ -73,14 +65,6 @@ fn is_plain(rule: &Rule, signature: &Signature, by_symbol: &[Vec<usize>]) -> boo
         && rule.left.size() <= MAX_PATTERN_SIZE
         && rule.left.symbols().skip(1).all(is_constructor)
         && rule.left.symbols().all(|symbol| signature.theory(symbol) == Theory::Free)
-}
-
-/// `row` with the arguments of `pattern` to be looked at next.
-fn expanded<'a>(mut row: Row<'a>, pattern: Term<'a>) -> Row<'a> {
-    let start = row.len();
-    row.extend(pattern.arguments().map(|part| part.variable().is_none().then_some(part)));
-    row[start..].reverse();
-    row
 }
 
 /// Each set of constructors that some function has in one place, with the number of such places.
@@ -110,59 +94,16 @@ fn constructor_sets(functions: &[(Symbol, Vec<&Rule>)]) -> BTreeMap<BTreeSet<Hea
     sets
 }
 
+/// For each constructor, the set that it is most often in.
 fn families(sets: &BTreeMap<BTreeSet<Head>, usize>) -> FxHashMap<Head, &BTreeSet<Head>> {
     let mut ranked: Vec<_> = sets.iter().collect();
     ranked.sort_by_key(|&(set, &places)| (places, set.len()));
     ranked.into_iter().flat_map(|(set, _)| set.iter().map(move |&head| (head, set))).collect()
 }
 
-impl Checker<'_> {
-    fn arity(&self, head: Head) -> usize {
-        if let Head::Symbol(symbol) = head { self.signature.arity(symbol) } else { 0 }
-    }
-
-    /// The heads, in reverse prefix order, of `width` terms that no row matches.
-    fn uncovered(&self, rows: Vec<Row>, width: usize) -> Result<Option<Vec<Head>>, Halt> {
-        self.effort.spend(rows.len() * width)?;
-        if rows.is_empty() {
-            return Ok(Some(vec![ANYTHING; width]));
-        }
-        if rows.iter().any(|row| row.iter().all(Option::is_none)) {
-            return Ok(None);
-        }
-        let (mut by_head, mut general) = (BTreeMap::<Head, Vec<Row>>::new(), Vec::new());
-        for mut row in rows {
-            match row.pop().flatten() {
-                Some(pattern) => {
-                    by_head.entry(pattern.head()).or_default().push(expanded(row, pattern))
-                }
-                None => general.push(row),
-            }
-        }
-        let absent = match by_head.keys().rfind(|head| matches!(head, Head::Symbol(_))) {
-            Some(head) => self.absent_sibling(*head, &by_head),
-            None => by_head.is_empty().then_some(ANYTHING),
-        };
-        for (head, mut rows) in absent.map(|head| (head, Vec::new())).into_iter().chain(by_head) {
-            let inner_width = width - 1 + self.arity(head);
-            rows.extend(
-                general.iter().map(|row| [row, &vec![None; self.arity(head)][..]].concat()),
-            );
-            if let Some(mut missing) = self.effort.deeper(|| self.uncovered(rows, inner_width))? {
-                missing.push(head);
-                return Ok(Some(missing));
-            }
-            // The general rows cover the absent case, so they cover every other.
-            if absent.is_some() {
-                break;
-            }
-        }
-        Ok(None)
-    }
-
-    fn absent_sibling(&self, member: Head, present: &BTreeMap<Head, Vec<Row>>) -> Option<Head> {
-        let family = self.families.get(&member)?;
-        let absent = family.iter().find(|head| !present.contains_key(head));
-        absent.copied().filter(|_| present.keys().all(|head| family.contains(head)))
-    }
+/// If the constructors `present` (ascending) are all of one family, a member that they lack.
+fn absent_sibling(families: &FxHashMap<Head, &BTreeSet<Head>>, present: &[Head]) -> Option<Head> {
+    let family = families.get(present.iter().rfind(|head| matches!(head, Head::Symbol(_)))?)?;
+    let absent = family.iter().find(|head| present.binary_search(head).is_err());
+    absent.copied().filter(|_| present.iter().all(|head| family.contains(head)))
 }

@@ -72,8 +72,8 @@ impl<'r> Certain<'r> {
         Ok(None)
     }
 
-    /// An earlier rule that is more general, or the same. One left side with two results is a
-    /// matter for the confluence check, and may be meant for plain rewriting.
+    /// An earlier rule whose left side is more general, or the same. Two results for the same left
+    /// side are not reported here: `check` does that, and plain rewriting may use both.
     fn hiding(&self, number: usize) -> Result<Option<&'r Rule<'r>>, Halt> {
         let rule = &self.rules[number];
         self.matching(rule.left, |other_number, other| {

@@ -5,6 +5,7 @@
 //! | `symbolic` | matching, unification and indexing of terms with variables |
 //! | `rewriting` | clauses, their critical pairs, and simplification under conditions |
 //! | `order` | the path order and the Knuth-Bendix order |
+//! | `saturation` | the loop that derives consequences, lightest first |
 //! | `check`, `completion`, `infeasibility` | the commands of those names |
 //! | `priority` | where the order of a function's rules matters |
 
@@ -15,4 +16,5 @@ mod order;
 #[allow(dead_code)]
 pub(crate) mod priority;
 pub(crate) mod rewriting;
+mod saturation;
 pub mod symbolic;

@@ -47,9 +47,10 @@ fn analyse(
     report.termination = match suspects.first() {
         None => Termination::Proved(inferred.order.kind),
         Some(_) if termination.effort.is_spent() => Termination::Unchecked,
-        Some(&first) => {
-            Termination::Unproved { rules: suspects.len(), first: report::place(program, first) }
-        }
+        Some(&first) => Termination::Unproved {
+            rules: suspects.len(),
+            first: report::file_and_line(program, first),
+        },
     };
 
     // Every loop uses a rule that the ordering does not support.

@@ -1,6 +1,6 @@
 //! Whether rules agree where they overlap. A breach is reported only with a term that shows it.
 
-use super::Report;
+use super::report::{Breach, Report};
 use crate::prove::rewriting::agreement::agrees;
 use crate::prove::rewriting::clause::{Clause, Premise};
 use crate::prove::rewriting::overlap::Overlap;
@@ -13,12 +13,6 @@ const EFFORT_PER_RULE: usize = 10_000_000;
 const EFFORT_PER_PAIR: usize = 300_000;
 /// How many assignments are tried to make a pair's conditions hold.
 const MAX_TRIALS: usize = 64;
-
-/// A term with two normal forms.
-pub struct Breach {
-    pub peak: TermBuf,
-    pub results: [TermBuf; 2],
-}
 
 enum Verdict {
     Agree,

@@ -1,6 +1,5 @@
 //! The findings of `check`, and their wording.
 
-use super::pairs::Breach;
 use crate::diagnostic::Diagnostic;
 use crate::print::{rule_to_string, term_to_string};
 use crate::prove::order::PathOrder;
@@ -13,6 +12,12 @@ use strait_vm::Stop;
 /// Findings of each kind beyond these are only counted.
 const MAX_SHOWN: usize = 20;
 const MAX_QUOTED_CHARACTERS: usize = 200;
+
+/// A term with two normal forms.
+pub struct Breach {
+    pub peak: TermBuf,
+    pub results: [TermBuf; 2],
+}
 
 /// What is known about the termination of the `->` and `=>` rules.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -103,7 +108,7 @@ impl Report {
         let show = |term: TermBuf| shorten(term_to_string(&program.signature, term.term(), &names));
         let [peak, first, second] = terms.map(show);
         let [outer, inner] =
-            rules.map(|n| format!("`{}` ({})", quote_rule(program, n), place(program, n)));
+            rules.map(|n| format!("`{}` ({})", quote_rule(program, n), file_and_line(program, n)));
         let message = format!(
             "rules disagree: `{peak}` gives `{first}` by {outer}, but `{second}` by {inner}"
         );
@@ -128,7 +133,7 @@ fn file<'p>(program: &'p RuleSet<'_>, rule: &Rule<'_>) -> &'p str {
     program.files.get(rule.origin.file as usize).map_or("", String::as_str)
 }
 
-pub fn place(program: &RuleSet<'_>, number: usize) -> String {
+pub fn file_and_line(program: &RuleSet<'_>, number: usize) -> String {
     let rule = &program.rules[number];
     format!("{}:{}", file(program, rule), rule.origin.line)
 }

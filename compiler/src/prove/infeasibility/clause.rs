@@ -1,12 +1,15 @@
 //! Horn clauses of equations, and the simplifications that keep saturation complete.
 
-use super::order::Order;
-use super::problem::{Embedding, Goal, occurs};
-use crate::prove::symbolic::{Effort, Halt, Matcher, Renaming, TermBuf, Unifier, replace};
-use crate::rules::Term;
+use super::precedence::CallOrder;
+use super::problem::{Goal, as_condition, occurs};
+use crate::prove::saturation::Queued;
+use crate::prove::symbolic::{
+    Effort, Halt, InstanceTest, Matcher, Renaming, Syntactic, TermBuf, Unifier, replace,
+};
+use crate::rules::{Node, Relation, Term};
 
 /// Saturation gives up at a larger term: dropping its clause would void the proof.
-pub const MAX_TERM_SIZE: usize = 400;
+pub const LARGEST_TERM: usize = 400;
 const SUBSUMPTION_FUEL: usize = 200;
 
 pub type Equation = [TermBuf; 2];
@@ -17,12 +20,18 @@ pub fn sides(equation: &Equation) -> Goal<'_> {
 
 /// The premises imply the conclusion; without one, they never hold together.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Clause {
+pub struct HornClause {
     pub premises: Vec<Equation>,
     pub conclusion: Option<Equation>,
 }
 
-impl Clause {
+impl Queued for HornClause {
+    fn bytes(&self) -> usize {
+        300 + 3 * self.size() * size_of::<Node>()
+    }
+}
+
+impl HornClause {
     /// The instance of a clause, with its variables numbered from 0.
     pub fn new<'t>(
         premises: impl Iterator<Item = Goal<'t>>,
@@ -32,7 +41,7 @@ impl Clause {
         let mut renaming = Renaming::default();
         let mut instance = |equation: Goal<'t>| {
             let [left, right] = equation.map(|side| {
-                let side = unifier.apply(side, MAX_TERM_SIZE).ok_or(Halt::Hopeless)?;
+                let side = unifier.apply(side, LARGEST_TERM).ok_or(Halt::Hopeless)?;
                 Ok::<_, Halt>(renaming.apply(side.term()))
             });
             Ok::<_, Halt>([left?, right?])
@@ -63,15 +72,15 @@ impl Clause {
     /// A simpler clause that can stand in for this one beside `others`, or none if none is needed.
     pub fn simplified<'c>(
         mut self,
-        others: impl Iterator<Item = &'c Clause> + Clone,
-        order: &Order,
+        others: impl Iterator<Item = &'c HornClause> + Clone,
+        order: &CallOrder,
         effort: &Effort,
     ) -> Result<Option<Self>, Halt> {
         let units = others.clone().filter(|other| other.premises.is_empty());
         let units: Vec<_> = units.filter_map(|unit| unit.conclusion.as_ref().map(sides)).collect();
         loop {
             effort.spend(20 + self.size() * (2 + units.len() + self.premises.len()))?;
-            if self.terms().any(|term| term.size() > MAX_TERM_SIZE) {
+            if self.terms().any(|term| term.size() > LARGEST_TERM) {
                 return Err(Halt::Hopeless);
             }
             if !self.rewrite(&units, order) {
@@ -94,7 +103,7 @@ impl Clause {
     }
 
     /// Takes one step down the order, by a unit equation or by another premise of this clause.
-    fn rewrite(&mut self, units: &[Goal], order: &Order) -> bool {
+    fn rewrite(&mut self, units: &[Goal], order: &CallOrder) -> bool {
         let equations = self.premises.iter().chain(&self.conclusion).map(sides).enumerate();
         let mut places = equations.flat_map(|(index, pair)| [(index, pair, 0), (index, pair, 1)]);
         let step = places.find_map(|(index, pair, side)| {
@@ -123,13 +132,14 @@ impl Clause {
         if self.premises.len() > other.premises.len() {
             return false;
         }
-        let finds = |matcher| {
-            let patterns: Vec<_> = self.premises.iter().map(sides).collect();
-            let mut subjects: Vec<_> = other.premises.iter().map(sides).collect();
-            let mut embedding = Embedding { matcher, symmetric: true, fuel: SUBSUMPTION_FUEL };
-            let found = embedding.finds(&patterns, &mut subjects);
-            effort.note(10 + 3 * (SUBSUMPTION_FUEL - embedding.fuel));
-            found
+        let finds = |mut matcher| {
+            let equals = |equation| as_condition(Relation::Joins, sides(equation));
+            let mut special: Vec<_> = other.premises.iter().map(equals).collect();
+            let mut test =
+                InstanceTest { matching: Syntactic, may_merge: false, fuel: SUBSUMPTION_FUEL };
+            let found = test.holds(self.premises.iter().map(equals), &mut special, &mut matcher);
+            effort.note(10 + 3 * (SUBSUMPTION_FUEL - test.fuel));
+            found == Ok(true)
         };
         let Some([left, right]) = self.conclusion.as_ref().map(sides) else {
             return finds(Matcher::default());
@@ -147,12 +157,11 @@ pub fn both_ways([left, right]: Goal<'_>) -> [Goal<'_>; 2] {
 }
 
 /// The smaller terms that unit equations take `redex` to at its root.
-fn reducts(redex: Term, units: &[Goal], order: &Order) -> impl Iterator<Item = TermBuf> {
+fn reducts(redex: Term, units: &[Goal], order: &CallOrder) -> impl Iterator<Item = TermBuf> {
     units.iter().copied().flat_map(both_ways).filter_map(move |[left, right]| {
         let mut matcher = Matcher::default();
         let plausible = left.variable().is_none_or(|variable| !occurs(variable, right));
         let reduct = (plausible && matcher.matches(left, redex)).then(|| matcher.apply(right))?;
-        (reduct.size() <= 2 * MAX_TERM_SIZE && order.greater(redex, reduct.term()))
-            .then_some(reduct)
+        (reduct.size() <= 2 * LARGEST_TERM && order.greater(redex, reduct.term())).then_some(reduct)
     })
 }

@@ -1,12 +1,12 @@
 //! A quick test that no instance of one term rewrites to any instance of another.
 
-use super::hold;
+use super::memory::hold;
 use super::problem::{Goal, OrientedRule, closure, root};
 use crate::prove::symbolic::{Effort, Halt};
 use crate::rules::{Head, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The comparisons made for one question, after which the answer is "it may".
+/// The most comparisons for one pair of terms. After them, the one is taken to reach the other.
 const FUEL: usize = 64;
 
 /// A way for a source to reach its target.

@@ -16,7 +16,7 @@ type Form = Vec<i64>;
 enum Aim {
     /// The conditions hold nowhere.
     Refute,
-    /// The conditions leave no room for a step that changes the value, and some rule does.
+    /// The conditions can hold only if no step changes the value, which excludes the rules that do.
     Exclude,
 }
 

@@ -6,23 +6,24 @@
 mod clause;
 mod derivability;
 mod linear;
+mod memory;
 mod model;
 mod model_finder;
-mod order;
+mod precedence;
 mod problem;
 mod replay;
 mod sat;
-mod saturation;
 mod search;
+mod superposition;
 mod witness;
 
 #[cfg(test)]
 mod tests;
 
-use crate::prove::symbolic::{Effort, Halt};
+use crate::prove::order::PathOrder;
+use crate::prove::symbolic::{Algebra, Effort, Halt};
 use crate::rules::{Condition, Relation, RuleSet, Syntax, Term, Theory};
 use bumpalo::Bump;
-use order::OrderKind;
 use problem::Problem;
 use search::{Outcome, Scope};
 use std::fmt;
@@ -37,7 +38,7 @@ const MAX_MODEL_SIZE: usize = 12;
 const MAX_COEFFICIENT: usize = 3;
 /// How many conditions are also tried alone.
 const MAX_PARTS: usize = 8;
-/// Room for the recursion of orders and embeddings, which is bounded.
+/// Room for the recursion of instance tests, which is bounded.
 const STACK_BYTES: usize = 4 << 20;
 
 /// Each verdict carries its text, without a final newline.
@@ -117,16 +118,9 @@ enum Method {
     /// Tries coefficients up to this one, then larger ones.
     Linear(usize),
     Saturation {
-        order: OrderKind,
+        order: PathOrder,
         conditional: bool,
     },
-}
-
-/// Records what a method holds, and retires the method if that is too much for any budget.
-fn hold(effort: &Effort, bytes: usize) -> Result<(), Halt> {
-    const MAX_BYTES: usize = 256 << 20;
-    effort.hold(bytes)?;
-    if bytes > MAX_BYTES { Err(Halt::Hopeless) } else { Ok(()) }
 }
 
 struct Question<'a> {
@@ -159,7 +153,7 @@ impl Question<'_> {
         methods.push((Method::Linear(1), whole));
         for conditional in [true, false] {
             if conditional || forward.rules.iter().any(|rule| !rule.conditions.is_empty()) {
-                for order in [OrderKind::LexicographicPath, OrderKind::KnuthBendix] {
+                for order in [PathOrder::Lpo, PathOrder::Kbo] {
                     methods.push((Method::Saturation { order, conditional }, forward.clone()));
                 }
             }
@@ -238,7 +232,8 @@ impl Question<'_> {
                 }
             },
             Method::Saturation { order, conditional } => {
-                let clauses = saturation::saturate(problem, *order, *conditional, effort)?;
+                let algebra = Algebra { signature: &self.rules.signature, effort };
+                let clauses = superposition::refute(problem, *order, *conditional, algebra)?;
                 format!(
                     "The conditions fail even if the relevant rules are read as equations: \
                      superposition ends without a solution (clauses: {clauses})."

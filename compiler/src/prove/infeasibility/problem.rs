@@ -1,6 +1,6 @@
 //! The question in the one form that all methods share: every condition is `source ->* target`.
 
-use crate::prove::symbolic::{Matcher, variable_bound};
+use crate::prove::symbolic::variable_bound;
 use crate::rules::{Condition, Head, Relation, RuleSet, Term};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -129,34 +129,6 @@ where
     seen
 }
 
-/// Looks for one substitution that takes some pairs of terms to distinct pairs among others.
-pub struct Embedding<'a> {
-    pub matcher: Matcher<'a>,
-    /// Whether a pair may be turned round.
-    pub symmetric: bool,
-    /// The attempts left. Without any, the answer is no.
-    pub fuel: usize,
-}
-
-impl<'a> Embedding<'a> {
-    pub fn finds(&mut self, patterns: &[Goal<'_>], subjects: &mut [Goal<'a>]) -> bool {
-        let Some(([left, right], patterns)) = patterns.split_first() else { return true };
-        let mark = self.matcher.mark();
-        (0..subjects.len()).any(|index| {
-            subjects.swap(0, index);
-            let [first, second] = subjects[0];
-            let turns = [(first, second), (second, first)];
-            let found = turns[..=usize::from(self.symmetric)].iter().any(|&(first, second)| {
-                self.fuel = self.fuel.saturating_sub(1);
-                let found = self.fuel > 0
-                    && self.matcher.matches(*left, first)
-                    && self.matcher.matches(*right, second)
-                    && self.finds(patterns, &mut subjects[1..]);
-                self.matcher.undo(mark);
-                found
-            });
-            subjects.swap(0, index);
-            found
-        })
-    }
+pub fn as_condition(relation: Relation, [left, right]: Goal<'_>) -> Condition<'_> {
+    Condition { relation, left, right }
 }

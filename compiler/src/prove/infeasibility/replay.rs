@@ -1,6 +1,6 @@
 //! Checks a witness against the rules as written, trusting nothing that the search did.
 
-use super::witness::{Derivation, Step, Witness};
+use super::witness::{Derivation, RewriteStep, Witness};
 use crate::prove::symbolic::{TermBuf, substitute};
 use crate::rules::{Condition, Relation, RuleSet, Term};
 
@@ -48,7 +48,7 @@ fn derives(
     allowed && left.is_some() && left == right
 }
 
-fn rewrites(mut before: Term, step: &Step, rules: &RuleSet) -> bool {
+fn rewrites(mut before: Term, step: &RewriteStep, rules: &RuleSet) -> bool {
     let Some(rule) = rules.rules.get(step.rule) else { return false };
     let mut after = step.result.term();
     for &index in &step.position {

@@ -1,6 +1,6 @@
 //! A SAT solver whose work counts as effort.
 
-use super::hold;
+use super::memory::hold;
 use crate::prove::symbolic::{Effort, Halt};
 use batsat::{Callbacks, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use std::cell::Cell;

@@ -4,12 +4,13 @@
 //! a finite tree without one proves infeasibility.
 
 use super::derivability::{Derivability, Way};
-use super::hold;
-use super::problem::{Embedding, Goal, Problem, occurs, root};
+use super::memory::hold;
+use super::problem::{Goal, Problem, as_condition, occurs, root};
 use crate::prove::symbolic::{
-    Effort, Halt, Matcher, Renaming, TermBuf, copy_to, shift, substitute, variable_bound,
+    Effort, Halt, InstanceTest, Matcher, Renaming, Syntactic, TermBuf, copy_to, shift, substitute,
+    variable_bound,
 };
-use crate::rules::{Head, Term};
+use crate::rules::{Head, Relation, Term};
 use bumpalo::Bump;
 use rustc_hash::{FxHashMap, FxHashSet, FxHasher};
 use std::cmp::Reverse;
@@ -40,7 +41,7 @@ pub enum Event<'a> {
 #[derive(Clone, Debug)]
 pub struct Split {
     pub way: Way,
-    /// What was added to the rule's variables.
+    /// The number added to each of the rule's variables to rename it apart.
     pub offset: u32,
     /// One for each argument (or for the whole source, if the left side is a variable); then, for
     /// a rule, one for each condition and one for its right side.
@@ -81,8 +82,9 @@ struct Search<'a> {
     states: Vec<State<'a>>,
     queue: BinaryHeap<Reverse<(usize, usize)>>,
     fingerprints: FxHashSet<u64>,
-    embedding: Embedding<'a>,
-    /// Held outside the arena.
+    /// For the loop check, which would otherwise allocate one each time.
+    matcher: Matcher<'a>,
+    /// The memory that the states hold outside the arena.
     bytes: usize,
 }
 
@@ -109,7 +111,7 @@ pub fn search<'a>(
         states: Vec::new(),
         queue: BinaryHeap::new(),
         fingerprints: FxHashSet::default(),
-        embedding: Embedding { matcher: Matcher::default(), symmetric: false, fuel: 0 },
+        matcher: Matcher::default(),
         bytes: 0,
     };
     search.run()
@@ -277,23 +279,28 @@ impl<'a> Search<'a> {
     /// Whether the state holds an instance of an ancestor. Any solution would then give the
     /// ancestor a shorter one, provided that a step was taken and nothing was copied in between.
     fn loops(&mut self, state: &State<'a>) -> bool {
-        let (mut goals, mut child) = (state.goals.clone(), state);
+        let reaches = |&goal: &Goal<'a>| as_condition(Relation::Reaches, goal);
+        let (mut goals, mut child) = (Vec::from_iter(state.goals.iter().map(reaches)), state);
         for _ in 0..LOOP_WINDOW {
             let Some(parent) = child.parent.filter(|_| !child.copied) else { break };
             let ancestor = &self.states[parent];
             if ancestor.steps < state.steps && ancestor.goals.len() <= goals.len() {
-                self.embedding.fuel = LOOP_FUEL;
-                if self.embedding.finds(&ancestor.goals, &mut goals) {
+                let mut test =
+                    InstanceTest { matching: Syntactic, may_merge: false, fuel: LOOP_FUEL };
+                if test.holds(ancestor.goals.iter().map(reaches), &mut goals, &mut self.matcher)
+                    == Ok(true)
+                {
                     return true;
                 }
-                self.effort.note(3 * (LOOP_FUEL - self.embedding.fuel));
+                self.effort.note(3 * (LOOP_FUEL - test.fuel));
             }
             child = ancestor;
         }
         false
     }
 
-    /// Whether a variant was met anywhere before. That is no proof, so it only hastens witnesses.
+    /// Whether a variant of the state was met before, on any branch. Pruning by this can lose
+    /// solutions, so only the search for witnesses does it.
     fn repeats(&mut self, state: &State<'a>) -> bool {
         self.scope == Scope::Values && {
             let (mut renaming, mut hasher) = (Renaming::default(), FxHasher::default());

@@ -1,7 +1,7 @@
 //! Witnesses of feasibility: how they are built from a search, and how they read.
 
 use super::derivability::Way;
-use super::hold;
+use super::memory::hold;
 use super::problem::{Problem, root};
 use super::search::{Event, Split};
 use crate::print::term_to_string;
@@ -26,11 +26,11 @@ pub type Derivation = [Chain; 2];
 #[derive(Clone, Debug)]
 pub struct Chain {
     pub start: TermBuf,
-    pub steps: Vec<Step>,
+    pub steps: Vec<RewriteStep>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct RewriteStep {
     pub rule: usize,
     pub backward: bool,
     /// The arguments that lead from the root to the redex, counted from 0.
@@ -107,7 +107,7 @@ impl Witness {
     }
 }
 
-impl Step {
+impl RewriteStep {
     fn cause(&self, rules: &RuleSet) -> String {
         let rule = &rules.rules[self.rule];
         let mut cause = format!("rule at line {}", rule.origin.line);
@@ -176,7 +176,14 @@ impl<'a> Builder<'a> {
                     pending.push((children.end - 1, position.clone(), false));
                     let values = self.values(rule.variables, offset)?;
                     let (rule, backward) = (rule.index, rule.backward);
-                    chain.steps.push(Step { rule, backward, position, values, conditions, result });
+                    chain.steps.push(RewriteStep {
+                        rule,
+                        backward,
+                        position,
+                        values,
+                        conditions,
+                        result,
+                    });
                     continue;
                 }
                 pending.push((goal, position.clone(), true));

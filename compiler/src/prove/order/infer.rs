@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use strait_vm::Stop;
 
 const EFFORT_PER_RULE: usize = 200_000;
-/// How often the rules that failed get to choose first.
+/// How many guesses are made. In each, the rules that the last one failed on constrain it first.
 const ROUNDS: usize = 4;
 
 /// An ordering, and whether each rule decreases under it.
@@ -107,8 +107,8 @@ impl Search<'_> {
             self.algebra.effort.attempt(EFFORT_PER_RULE, || graph.put_above(inverse, operation))?;
         }
         let ascending = graph.ascending(&self.preferred(template.kind));
-        let mut order = Order { ranks: vec![0; ascending.len()], ..template.clone() };
-        (0..).zip(&ascending).for_each(|(rank, symbol)| order.ranks[symbol.index()] = rank);
+        let order =
+            Order { leading: template.leading.clone(), ..Order::new(template.kind, &ascending) };
         let plain = self.verify(order)?;
         let top = ascending.last().copied().filter(|&top| self.algebra.signature.arity(top) == 1);
         if template.kind == PathOrder::Lpo || top.is_none() {

@@ -7,14 +7,15 @@ use crate::rules::{Head, Term, Theory};
 impl Comparison<'_> {
     /// Neither term is a variable, and they differ.
     pub(super) fn greater_by_weights(&mut self, left: Term<'_>, right: Term<'_>) -> Found {
-        if !has_all_variables(left.variables(), right.variables()) {
-            return Ok(false);
-        }
         let weightless = self.order.weightless.map(Head::Symbol);
         let weight =
             |term: Term<'_>| term.subterms().filter(|t| Some(t.head()) != weightless).count();
-        if weight(left) != weight(right) {
-            return Ok(weight(left) > weight(right));
+        let (heavy, light) = (weight(left), weight(right));
+        if heavy < light || !has_all_variables(left.variables(), right.variables()) {
+            return Ok(false);
+        }
+        if heavy > light {
+            return Ok(true);
         }
         if left.head() != right.head() {
             return self.head_above(left.head(), right.head(), true);

@@ -11,7 +11,7 @@ pub use given::{PrecedenceError, parse_precedence};
 pub use infer::infer;
 
 use crate::prove::rewriting::clause::Clause;
-use crate::prove::symbolic::{Algebra, Found, cancel};
+use crate::prove::symbolic::{Algebra, Found, TermBuf, cancel};
 use crate::rules::{Head, Term};
 use rustc_hash::FxHashMap;
 use strait_vm::Symbol;
@@ -32,11 +32,18 @@ pub struct Order {
     ranks: Vec<u32>,
     /// The argument that is compared first, where it is not the leftmost.
     leading: FxHashMap<Symbol, usize>,
-    /// KBO weighs every other node 1. This one is unary and tops the precedence.
+    /// The symbol that weighs 0 under KBO, where all others weigh 1. It must be unary and the highest.
     weightless: Option<Symbol>,
 }
 
 impl Order {
+    /// With all of the program's symbols from the lowest up, and every weight 1.
+    pub fn new(kind: PathOrder, ascending: &[Symbol]) -> Self {
+        let mut ranks = vec![0; ascending.len()];
+        (0..).zip(ascending).for_each(|(rank, symbol)| ranks[symbol.index()] = rank);
+        Self { kind, ranks, leading: FxHashMap::default(), weightless: None }
+    }
+
     pub fn greater(&self, algebra: Algebra<'_>, left: Term<'_>, right: Term<'_>) -> Found {
         Comparison::new(algebra, self, &mut &self.ranks[..]).greater(left, right)
     }
@@ -51,7 +58,7 @@ impl Order {
 trait Precedence {
     fn is_above(&mut self, upper: Symbol, lower: Symbol) -> Found;
 
-    /// Makes it so, if that is still possible.
+    /// Puts `upper` above `lower`, unless the precedence so far forbids it.
     fn put_above(&mut self, upper: Symbol, lower: Symbol) -> Found {
         self.is_above(upper, lower)
     }
@@ -75,7 +82,7 @@ struct Comparison<'c> {
     order: &'c Order,
     precedence: &'c mut dyn Precedence,
     /// Results for sums, whose comparison would otherwise repeat itself exponentially.
-    known: recursive::Known,
+    known: FxHashMap<(TermBuf, TermBuf), bool>,
 }
 
 impl<'c> Comparison<'c> {

@@ -4,10 +4,8 @@
 use super::{Comparison, all, any, has_all_variables};
 use crate::prove::symbolic::{Found, Halt, TermBuf};
 use crate::rules::{Term, Theory};
-use rustc_hash::FxHashMap;
 
-pub type Known = FxHashMap<(TermBuf, TermBuf), bool>;
-/// Bounds the memory of [`Known`].
+/// Bounds the memory of the remembered comparisons of sums.
 const MAX_KNOWN_NODES: usize = 1 << 18;
 
 /// The summands of a sum, by how their heads compare with its own.

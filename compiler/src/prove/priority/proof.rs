@@ -36,7 +36,7 @@ pub fn prove_agreement(
 ) -> Result<(), Stop> {
     let (signature, rules) = (&analysis.program.signature, analysis.program.rules.len());
     let units = BASE_EFFORT + EFFORT_PER_RULE * rules;
-    let (setup, effort) = (Effort::new(budget, units), Effort::new(budget, units));
+    let (setup, effort) = (Effort::new(budget, usize::MAX), Effort::new(budget, units));
     let system = &system_of(analysis, Algebra { signature, effort: &setup })?;
     let algebra = Algebra { signature, effort: &effort };
     let convergence = Convergence::new(analysis, system, budget);

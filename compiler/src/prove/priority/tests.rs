@@ -119,6 +119,13 @@ fn no_join_takes_a_step_that_evaluation_might_not() {
 }
 
 #[test]
+fn a_rule_too_large_to_work_on_is_shadowed() {
+    let huge = format!("{}0{}", "s(".repeat(3000), ")".repeat(3000));
+    let text = format!(":- ac(f/2). f(a, b) -> c. f(a, X) -> X :- X = {huge}.");
+    assert_eq!(shadowing(&text), "0>1");
+}
+
+#[test]
 fn the_overlap_is_the_common_instance() {
     let arena = Bump::new();
     let program = program(&arena, "f(a, s(_)) -> b. f(_, _) -> c.");

@@ -1,8 +1,8 @@
 //! A conditional equation that owns its terms, and subsumption between two of them.
 
 use crate::prove::symbolic::{
-    Algebra, Bindings, Found, Halt, MAX_TERM_SIZE, Renaming, TermBuf, cancel, copy_to,
-    variable_bound,
+    Algebra, Bindings, Found, Halt, InstanceTest, MAX_TERM_SIZE, Renaming, TermBuf, cancel,
+    copy_to, variable_bound,
 };
 use crate::rules::{Condition, Head, Origin, Relation, Rule, RuleKind, Term, Theory};
 use bumpalo::Bump;
@@ -15,6 +15,10 @@ pub struct Premise {
 }
 
 impl Premise {
+    fn condition(&self) -> Condition<'_> {
+        Condition { relation: self.relation, left: self.left.term(), right: self.right.term() }
+    }
+
     pub fn sides(&self) -> [Term<'_>; 2] {
         [self.left.term(), self.right.term()]
     }
@@ -72,11 +76,12 @@ impl Clause {
         variable_bound(self.terms())
     }
 
+    /// Whether it is small enough to be simplified and ordered.
     pub fn is_workable(&self) -> bool {
         self.terms().map(Term::size).sum::<usize>() <= MAX_TERM_SIZE
     }
 
-    /// Its size, with an integer counted by its digits so that few clauses have any one weight.
+    /// Its size, with an integer counted by its digits: only finitely many clauses may weigh the same.
     pub fn weight(&self) -> usize {
         let weigh = |term: Term<'_>| match term.head() {
             Head::Integer(value) => 1 + value.unsigned_abs().checked_ilog10().unwrap_or(0) as usize,
@@ -114,13 +119,15 @@ impl Clause {
         sides: [Term<'_>; 2],
         premises: &[Premise],
     ) -> Found {
-        // Many premises can collapse into one, but such a rule is no replacement for the short one.
+        // A clause with more premises may imply one with fewer, but is more costly to apply.
         if self.premises.len() > premises.len() {
             return Ok(false);
         }
         let own = [self.left.term(), self.right.term()];
         algebra.match_each(&own, &sides, &mut Bindings::default(), &mut |bindings| {
-            all_among(algebra, &self.premises, premises, bindings)
+            let mut special: Vec<_> = premises.iter().map(Premise::condition).collect();
+            let mut test = InstanceTest { matching: algebra, may_merge: true, fuel: usize::MAX };
+            test.holds(self.premises.iter().map(Premise::condition), &mut special, bindings)
         })
     }
 }
@@ -128,26 +135,6 @@ impl Clause {
 pub fn variable_name(number: usize) -> String {
     let letter = ["X", "Y", "Z", "U", "V", "W"][number % 6];
     if number < 6 { letter.into() } else { format!("{letter}{}", number / 6) }
-}
-
-fn all_among(
-    algebra: Algebra<'_>,
-    patterns: &[Premise],
-    premises: &[Premise],
-    bindings: &mut Bindings,
-) -> Found {
-    let Some((pattern, later)) = patterns.split_first() else { return Ok(true) };
-    let mut rest = |bindings: &mut Bindings| all_among(algebra, later, premises, bindings);
-    for premise in premises.iter().filter(|premise| premise.relation == pattern.relation) {
-        let [left, right] = premise.sides();
-        if algebra.match_each(&pattern.sides(), &[left, right], bindings, &mut rest)?
-            || premise.relation != Relation::Reaches
-                && algebra.match_each(&pattern.sides(), &[right, left], bindings, &mut rest)?
-        {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// The two terms without one layer of the context that they share, if they share one.

@@ -20,8 +20,9 @@ pub trait Gate {
 pub struct Rewriter<'r> {
     pub algebra: Algebra<'r>,
     pub system: &'r System,
-    /// A lemma does not narrow, so it must not simplify a rule that does.
+    /// Whether lemmas are used. They do not narrow, so they must not simplify a rule that does.
     lemmas: bool,
+    /// Whether rules that the ordering does not support are used.
     trusted: bool,
     nesting: u32,
     facts: Option<&'r Facts<'r>>,
@@ -61,7 +62,8 @@ impl<'r> Rewriter<'r> {
         self.evaluate(term, &Bindings::default())
     }
 
-    /// The normal form of an instance whose values are normal, but for sums cut from longer ones.
+    /// The normal form of an instance of `term`. The values of its variables are normal already,
+    /// except that a sum cut from a longer one may be reducible.
     fn evaluate(self, term: Term<'_>, bindings: &Bindings) -> Result<TermBuf, Halt> {
         self.algebra.effort.deeper(|| {
             let mut current = self.evaluate_arguments(term, bindings)?;
@@ -96,7 +98,8 @@ impl<'r> Rewriter<'r> {
         self.algebra.compose(term.head(), values.iter().map(TermBuf::term))
     }
 
-    /// One step at the top, by the first rule that applies; then the new arguments, if `eagerly`.
+    /// One step at the top, by the first rule that applies. If `eagerly`, the arguments of the
+    /// result are normalized too.
     fn reduce(self, term: Term<'_>, eagerly: bool) -> Result<Option<TermBuf>, Halt> {
         let (algebra, roles) = (self.algebra, &self.system.roles);
         // A step could copy a choice that must be made once.
@@ -111,6 +114,9 @@ impl<'r> Rewriter<'r> {
         }
         if roles.built_in(term).is_some() {
             return Ok(built_in::evaluate(algebra, roles, term));
+        }
+        if roles.is_constructor(term.head()) {
+            return Ok(None);
         }
         let mut result = None;
         for number in self.system.lefts.patterns_for(algebra, term)? {
@@ -150,7 +156,12 @@ impl<'r> Rewriter<'r> {
         let is_lazy =
             || entry.clause.left.term().symbol().is_some_and(|s| self.algebra.signature.is_lazy(s));
         if self.gate.is_some() {
-            return entry.kind == RuleKind::Rewrite && !is_lazy();
+            // A frozen rule may not be canonical, which matters only under a theory.
+            let is_free = || entry.clause.terms().all(|term| self.algebra.is_free(term));
+            return entry.kind == RuleKind::Rewrite
+                && entry.clause.left.term().symbol().is_some()
+                && (entry.status != Status::Frozen || is_free())
+                && !is_lazy();
         }
         entry.life == Life::Active
             && (entry.kind == RuleKind::Rewrite || entry.kind == RuleKind::Lemma && self.lemmas)

@@ -15,7 +15,7 @@ pub struct Roles {
     opaque: Vec<bool>,
     /// Symbols whose calls may have several values, and so may not be copied or equated.
     choosing: Vec<bool>,
-    /// Constructors that some decision took to be free of equations.
+    /// Constructors that [`clash`](Self::clash) has relied on. A rule derived for one voids that.
     relied_on: Vec<Cell<bool>>,
 }
 

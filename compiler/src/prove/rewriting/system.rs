@@ -19,7 +19,7 @@ pub enum Status {
     TwoWay,
     /// An equation that nothing may be derived from: it calls a choice, or is too large.
     Frozen,
-    /// No equation: a choice between results, or a Prolog clause.
+    /// Not an equation: a choice between results, or a Prolog clause.
     Choice,
 }
 
@@ -37,7 +37,7 @@ pub struct Entry {
     pub kind: RuleKind,
     pub status: Status,
     pub life: Life,
-    /// The written rule that this still is.
+    /// The rule's number in the program, as long as it is unchanged.
     pub source: Option<usize>,
     /// The other direction of a two-way equation.
     pub twin: Option<usize>,

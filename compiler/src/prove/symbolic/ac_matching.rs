@@ -179,7 +179,8 @@ impl SumMatch<'_> {
         }
         let runs = patterns.chunk_by(|a, b| a == b);
         let run = runs.max_by_key(|run| run.len()).expect("a pattern is left");
-        let variable = run[0].variable().expect("only variables are left");
+        // Only a pattern that was too large to be made canonical has anything else left.
+        let variable = run[0].variable().ok_or(Halt::Hopeless)?;
         let takes_all = run.len() == patterns.len() && !self.partial;
         let groups: Vec<_> = subjects.chunk_by(|a, b| a == b).collect();
         let most: Vec<_> = groups.iter().map(|group| group.len() / run.len()).collect();

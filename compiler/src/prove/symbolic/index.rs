@@ -84,7 +84,8 @@ impl Index {
     ) -> Result<Vec<usize>, Halt> {
         let mut found = Vec::new();
         // A branch, the position in `term`, and the stored terms to pass over before going on.
-        let mut pending = vec![(0, 0, 0)];
+        let mut pending = Vec::with_capacity(16);
+        pending.push((0, 0, 0));
         while let Some((number, position, to_skip)) = pending.pop() {
             algebra.effort.spend(4)?;
             let branch = self.branches[number as usize];

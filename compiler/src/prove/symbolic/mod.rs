@@ -9,6 +9,7 @@ mod algebra;
 mod buffer;
 mod effort;
 mod index;
+mod instance;
 mod matching;
 mod renaming;
 #[cfg(test)]
@@ -22,6 +23,7 @@ pub use algebra::{Algebra, cancel, summands};
 pub use buffer::{TermBuf, TermWriter, copy_to, replace, replace_parts, substitute};
 pub use effort::{Effort, Halt, MAX_TERM_SIZE};
 pub use index::Index;
+pub use instance::{InstanceTest, Syntactic};
 pub use matching::Matcher;
 pub use renaming::{Renaming, shift, variable_bound};
 pub use unification::Unifier;

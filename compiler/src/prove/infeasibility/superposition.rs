@@ -4,86 +4,104 @@
 //! the goal follows from the equations, let alone by rewriting. This proves what confluence would,
 //! such as that no term rewrites to both `true` and `false`, where no finite model exists.
 
-use super::clause::{Clause, both_ways, sides};
-use super::hold;
-use super::order::{Order, OrderKind};
+use super::clause::{HornClause, both_ways, sides};
+use super::memory::hold;
+use super::precedence::CallOrder;
 use super::problem::{Goal, Problem, root};
-use crate::prove::symbolic::{Effort, Halt, Unifier, replace, shift, variable_bound};
-use crate::rules::{Node, Term};
-use std::collections::BTreeMap;
+use crate::prove::order::PathOrder;
+use crate::prove::saturation::{Agenda, Calculus, Queued, saturate};
+use crate::prove::symbolic::{Algebra, Effort, Halt, Unifier, replace, shift, variable_bound};
+use crate::rules::Term;
 
+/// A clause whose inferences with the other active clauses have been made.
 struct Active {
-    clause: Clause,
+    clause: HornClause,
     /// The premise that all inferences work on. Without one, they work on the conclusion.
     selected: Option<usize>,
 }
 
-/// Clauses that wait their turn, by size and age.
-#[derive(Default)]
-struct Passive {
-    clauses: BTreeMap<(usize, usize), Clause>,
-    added: usize,
-    bytes: usize,
+struct Superposition<'e> {
+    order: CallOrder<'e>,
+    active: Vec<Active>,
+    passive: Agenda<HornClause>,
 }
 
-impl Passive {
-    fn add(&mut self, clause: Clause, effort: &Effort) -> Result<(), Halt> {
-        let size = clause.size();
-        self.added += 1;
-        self.bytes += 300 + 3 * size * size_of::<Node>();
-        self.clauses.insert((size, self.added), clause);
-        hold(effort, self.bytes)?;
-        effort.spend(50 + 8 * size)
-    }
-}
-
-/// Gives the number of clauses in the saturated set. Without `conditional`, rules lose their
-/// conditions, which only adds equations.
-pub fn saturate(
+/// Gives the number of clauses in the saturated set, if that lacks the empty clause. Without
+/// `conditional`, rules lose their conditions, which only adds equations.
+pub fn refute(
     problem: &Problem,
-    kind: OrderKind,
+    kind: PathOrder,
     conditional: bool,
-    effort: &Effort,
+    algebra: Algebra,
 ) -> Result<usize, Halt> {
-    let order = Order::new(kind, problem, effort)?;
-    let (mut active, mut passive) = (Vec::<Active>::new(), Passive::default());
-    passive.add(Clause::input(&problem.goals, None)?, effort)?;
+    let (order, mut passive) = (CallOrder::new(kind, problem, algebra)?, Agenda::default());
+    enqueue(&mut passive, HornClause::input(&problem.goals, None)?, algebra.effort)?;
     for rule in &problem.rules {
         let premises = if conditional { &rule.conditions[..] } else { &[] };
-        passive.add(Clause::input(premises, Some([rule.left, rule.right]))?, effort)?;
+        let clause = HornClause::input(premises, Some([rule.left, rule.right]))?;
+        enqueue(&mut passive, clause, algebra.effort)?;
     }
-    while let Some((_, clause)) = passive.clauses.pop_first() {
+    let mut calculus = Superposition { order, active: Vec::new(), passive };
+    let is_saturated = saturate(&mut calculus, algebra, usize::MAX)?;
+    is_saturated.then_some(calculus.active.len()).ok_or(Halt::TooHard)
+}
+
+fn enqueue(
+    passive: &mut Agenda<HornClause>,
+    clause: HornClause,
+    effort: &Effort,
+) -> Result<(), Halt> {
+    let size = clause.size();
+    passive.push(size, clause);
+    hold(effort, passive.bytes())?;
+    effort.spend(50 + 8 * size)
+}
+
+impl Calculus for Superposition<'_> {
+    type Task = HornClause;
+
+    fn agenda(&mut self) -> &mut Agenda<HornClause> {
+        &mut self.passive
+    }
+
+    fn perform(&mut self, algebra: Algebra<'_>, clause: &HornClause) -> Result<(), Halt> {
+        let (Self { order, active, passive }, effort) = (self, algebra.effort);
         let others = active.iter().map(|other| &other.clause);
-        let Some(clause) = clause.simplified(others, &order, effort)? else { continue };
+        let Some(clause) = clause.clone().simplified(others, order, effort)? else { return Ok(()) };
+        // The empty clause: the goal does follow from the equations.
         if clause.size() == 0 {
             return Err(Halt::Hopeless);
         }
-        for old in std::mem::take(&mut active) {
-            match old.clause.clone().simplified([&clause].into_iter(), &order, effort)? {
+        for old in std::mem::take(active) {
+            match old.clause.clone().simplified([&clause].into_iter(), order, effort)? {
                 Some(same) if same == old.clause => active.push(old),
-                Some(simpler) => passive.add(simpler, effort)?,
+                Some(simpler) => enqueue(passive, simpler, effort)?,
                 None => {}
             }
         }
-        let given = Active { selected: select(&clause, &order), clause };
+        let given = Active { selected: select(&clause, order), clause };
         if let Some(resolvent) = given.resolve() {
-            passive.add(resolvent?, effort)?;
+            enqueue(passive, resolvent?, effort)?;
         }
         let pairs = active.iter().flat_map(|other| [(other, &given), (&given, other)]);
         for (from, into) in pairs.chain([(&given, &given)]) {
-            superpose(from, into, &order, effort, &mut passive)?;
+            superpose(from, into, order, effort, passive)?;
         }
         active.push(given);
+        Ok(())
     }
-    Ok(active.len())
+
+    fn bytes(&self) -> usize {
+        self.passive.bytes() + self.active.iter().map(|active| active.clause.bytes()).sum::<usize>()
+    }
 }
 
 /// Selects no premise if a side of the conclusion outweighs the rest, so that the clause acts as
 /// a conditional rule; otherwise the premise that promises the fewest inferences.
-fn select(clause: &Clause, order: &Order) -> Option<usize> {
+fn select(clause: &HornClause, order: &CallOrder) -> Option<usize> {
     let inferences = |index: &usize| {
         let [left, right] = sides(&clause.premises[*index]);
-        let heads = left.subterms().chain(right.subterms()).filter_map(root);
+        let heads = left.symbols().chain(right.symbols());
         heads.filter(|&head| order.is_defined(head)).count()
             + usize::from(Unifier::default().unify(left, right))
     };
@@ -105,11 +123,11 @@ impl Active {
     }
 
     /// Unifies the sides of the selected premise.
-    fn resolve(&self) -> Option<Result<Clause, Halt>> {
+    fn resolve(&self) -> Option<Result<HornClause, Halt>> {
         let [left, right] = sides(&self.clause.premises[self.selected?]);
         let mut unifier = Unifier::default();
         let unified = unifier.unify(left, right);
-        unified.then(|| Clause::new(self.other_premises(), self.conclusion(), &unifier))
+        unified.then(|| HornClause::new(self.other_premises(), self.conclusion(), &unifier))
     }
 }
 
@@ -117,9 +135,9 @@ impl Active {
 fn superpose(
     from: &Active,
     into: &Active,
-    order: &Order,
+    order: &CallOrder,
     effort: &Effort,
-    passive: &mut Passive,
+    passive: &mut Agenda<HornClause>,
 ) -> Result<(), Halt> {
     let (None, Some(equation)) = (from.selected, from.conclusion()) else { return effort.spend(1) };
     let offset = variable_bound(into.clause.terms());
@@ -141,7 +159,8 @@ fn superpose(
                 if !unifier.unify(left, side.subterm(position)) {
                     continue;
                 }
-                let used = Clause::new([[left, right], [side, other]].into_iter(), None, &unifier)?;
+                let used =
+                    HornClause::new([[left, right], [side, other]].into_iter(), None, &unifier)?;
                 if !used.premises.iter().all(|equation| descending(&sides(equation))) {
                     continue;
                 }
@@ -153,7 +172,7 @@ fn superpose(
                 };
                 let premises =
                     into.other_premises().chain(premise).chain(premises.iter().map(sides));
-                passive.add(Clause::new(premises, conclusion, &unifier)?, effort)?;
+                enqueue(passive, HornClause::new(premises, conclusion, &unifier)?, effort)?;
             }
         }
     }

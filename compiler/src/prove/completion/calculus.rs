@@ -1,15 +1,18 @@
-//! The completion loop. A task changes the rules only once its work is done, so a stop loses nothing.
+//! The inferences of completion. A task changes the rules only once its work is done, so one that is
+//! stopped can be run again.
 
-use super::agenda::{Agenda, Candidate, Task};
+use super::options::Options;
 use super::orient::{Oriented, orient};
-use super::{Obstacle, Options, Progress};
+use super::progress::{Obstacle, Progress};
+use super::task::{Candidate, Task};
 use crate::prove::order::{Order, infer};
 use crate::prove::rewriting::clause::Clause;
 use crate::prove::rewriting::conditions::simplify;
 use crate::prove::rewriting::overlap::Overlap;
 use crate::prove::rewriting::rewriter::Rewriter;
 use crate::prove::rewriting::system::{Entry, Life, Status, System};
-use crate::prove::symbolic::{Algebra, Found, Halt, Index};
+use crate::prove::saturation::{Agenda, Calculus, saturate};
+use crate::prove::symbolic::{Algebra, Effort, Found, Halt, Index};
 use crate::rules::{RuleKind, RuleSet};
 use strait_vm::Stop;
 
@@ -21,13 +24,14 @@ const EFFORT_TO_INFER: usize = 200_000_000;
 const REVISE: usize = 0;
 const INTRODUCE: usize = 1;
 
+/// The rules so far, and the work that is left.
 #[derive(Debug)]
-pub struct Saturation {
+pub struct Extension {
     pub system: System,
     order: Order,
-    /// The proper parts of left sides.
+    /// The proper subterms of left sides, each with the number of its rule.
     parts: Index,
-    agenda: Agenda,
+    agenda: Agenda<Task>,
     /// Equations that no rule can state. Later rules may yet join them.
     set_aside: Vec<(Clause, RuleKind)>,
     set_aside_bytes: usize,
@@ -35,7 +39,28 @@ pub struct Saturation {
     obstacle: Option<Obstacle>,
 }
 
-impl Saturation {
+impl Calculus for Extension {
+    type Task = Task;
+
+    fn agenda(&mut self) -> &mut Agenda<Task> {
+        &mut self.agenda
+    }
+
+    /// A task that is too hard is left out, and the others go on.
+    fn perform(&mut self, algebra: Algebra<'_>, task: &Task) -> Result<(), Halt> {
+        if algebra.effort.attempt(EFFORT_PER_TASK, || self.dispatch(algebra, task))?.is_none() {
+            self.give_up(Obstacle::TooLarge);
+        }
+        Ok(())
+    }
+
+    /// Counts the rules twice, to leave room for the copy that the caller takes.
+    fn bytes(&self) -> usize {
+        2 * self.system.bytes() + self.parts.bytes() + self.agenda.bytes() + self.set_aside_bytes
+    }
+}
+
+impl Extension {
     pub fn new(
         algebra: Algebra<'_>,
         program: &RuleSet<'_>,
@@ -45,7 +70,7 @@ impl Saturation {
         let is_rule = |entry: &Entry| entry.status == Status::Trusted && entry.kind.simplifies();
         let rules: Vec<_> =
             system.entries.iter().filter(|e| is_rule(e)).map(|e| &e.clause).collect();
-        let effort = crate::prove::symbolic::Effort::new(algebra.effort.budget(), EFFORT_TO_INFER);
+        let effort = Effort::new(algebra.effort.budget(), EFFORT_TO_INFER);
         let limited = Algebra { effort: &effort, ..algebra };
         let inferred =
             infer(limited, &system.roles, &rules, options.ordering, &options.precedence)?;
@@ -56,7 +81,7 @@ impl Saturation {
                 entry.status = Status::Ordered;
             }
         }
-        let mut saturation = Self {
+        let mut extension = Self {
             system,
             order: inferred.order,
             parts: Index::default(),
@@ -66,14 +91,14 @@ impl Saturation {
             obstacle: None,
         };
         for number in 0..program.rules.len() {
-            algebra.effort.hold(saturation.bytes())?;
-            saturation.announce(algebra, number);
-            let is_unfit = || saturation.is_unfit(algebra, number, !options.precedence.is_empty());
+            algebra.effort.hold(extension.bytes())?;
+            extension.announce(algebra, number);
+            let is_unfit = || extension.is_unfit(algebra, number, !options.precedence.is_empty());
             if algebra.effort.attempt(EFFORT_PER_TIDYING, is_unfit)? == Some(true) {
-                saturation.withdraw(number);
+                extension.withdraw(number);
             }
         }
-        Ok(saturation)
+        Ok(extension)
     }
 
     /// Whether a written rule must be oriented anew before any inference.
@@ -87,7 +112,8 @@ impl Saturation {
                     || Rewriter::new(algebra, &self.system, entry.kind).loops(entry)?))
     }
 
-    /// Whether a trusted rule could be turned round without ruining how the program runs.
+    /// Whether this is a trusted rule that may be oriented anew: one without conditions, built-ins
+    /// or lazy calls, which would not run the other way round.
     fn is_plain_axiom(&self, algebra: Algebra<'_>, entry: &Entry) -> bool {
         entry.status == Status::Trusted
             && entry.clause.premises.is_empty()
@@ -97,6 +123,7 @@ impl Saturation {
             })
     }
 
+    /// Indexes a new rule, and queues the search for its overlaps.
     fn announce(&mut self, algebra: Algebra<'_>, number: usize) {
         let entry = &self.system.entries[number];
         let left = entry.clause.left.term();
@@ -114,6 +141,7 @@ impl Saturation {
         self.agenda.push(INTRODUCE, Task::Introduce(number));
     }
 
+    /// Takes a rule out of use until it has been simplified and oriented anew.
     fn withdraw(&mut self, number: usize) {
         if self.system.entries[number].life == Life::Active {
             self.set_life(number, Life::Revising);
@@ -135,28 +163,14 @@ impl Saturation {
         self.obstacle.get_or_insert(obstacle);
     }
 
-    /// Counts the rules twice, to leave room for the copy that the caller takes.
-    fn bytes(&self) -> usize {
-        2 * self.system.bytes() + self.parts.bytes() + self.agenda.bytes() + self.set_aside_bytes
-    }
-
     pub fn advance(&mut self, algebra: Algebra<'_>, steps: usize) -> Result<Progress, Stop> {
-        for _ in 0..steps {
-            algebra.effort.hold(self.bytes())?;
-            let Some((weight, task)) = self.agenda.pop() else { break };
-            match algebra.effort.attempt(EFFORT_PER_TASK, || self.perform(algebra, &task)) {
-                Ok(Some(())) => {}
-                Ok(None) => self.give_up(Obstacle::TooLarge),
-                Err(stop) => {
-                    self.agenda.restore(weight, task);
-                    return Err(stop);
-                }
-            }
+        match algebra.effort.attempt(usize::MAX, || saturate(self, algebra, steps))? {
+            Some(true) => self.finish(algebra),
+            _ => Ok(Progress::Unfinished),
         }
-        if self.agenda.is_empty() { self.finish(algebra) } else { Ok(Progress::Unfinished) }
     }
 
-    fn perform(&mut self, algebra: Algebra<'_>, task: &Task) -> Result<(), Halt> {
+    fn dispatch(&mut self, algebra: Algebra<'_>, task: &Task) -> Result<(), Halt> {
         match *task {
             Task::Revise(number) => self.revise(algebra, number),
             Task::Introduce(number) if self.is_active(number) => self.introduce(algebra, number),
@@ -168,7 +182,7 @@ impl Saturation {
             {
                 self.consider(algebra, candidate)
             }
-            // Only the rules that last need their critical pairs.
+            // A rule that has been withdrawn needs no critical pairs: its replacement gets its own.
             _ => Ok(()),
         }
     }
@@ -236,7 +250,7 @@ impl Saturation {
         let outcome = self.system.overlaps(algebra, (outer, inner), &mut |overlap| {
             let Overlap { peak, pair, inner_step: [redex, reduct] } = overlap;
             let reduced = algebra.effort.attempt(EFFORT_PER_CLAUSE, || {
-                // A two-way equation is only needed where it does not go up.
+                // A step by a two-way equation is needless if its result is greater than its redex.
                 for (parent, from, to) in
                     [(parents[0], &peak, &pair.left), (parents[1], &redex, &reduct)]
                 {
@@ -330,7 +344,7 @@ impl Saturation {
                 self.set_life(number, Life::Deleted);
                 self.activate(algebra, entries);
             }
-            // Nothing can take its place, so it stays in the program as it is.
+            // No rule can state what it simplifies to, so it stays in the program as written.
             outcome => {
                 self.give_up(if outcome.is_some() {
                     Obstacle::NoRuleForm
