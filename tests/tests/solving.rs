@@ -1,10 +1,10 @@
 //! The solver is sound and complete on random convergent programs, by the naive reference.
 
-use strait::{Engine, Error, Limits, Program, SearchOrder, SolveOptions, Stop};
+use strait::{Engine, Error, Program, SearchOrder, SolveOptions, Stop};
 use strait_tests::random::{Generator, ground_terms};
 use strait_tests::reference::Rules;
 use strait_tests::seeds;
-use strait_tests::setups::Setup;
+use strait_tests::setups::{HAS_NATIVE_CODE, Setup, Trial};
 use strait_tests::tree::{Substitution, Tree, apply};
 
 const MOST_ANSWERS: usize = 25;
@@ -101,20 +101,17 @@ impl Answer {
 }
 
 fn check(setup: Setup, order: SearchOrder, count: u64) {
-    let (mut goals, mut exhausted, mut covered) = (0, 0, 0);
+    let (mut goals, mut exhausted, mut covered, mut compiled) = (0, 0, 0, 0);
     for seed in seeds(count) {
         let mut generator = Generator::convergent(seed);
-        let mut engine = setup.engine(&Program::compile(&generator.rules.to_string()).unwrap());
-        engine.set_limits(Limits::default().steps(if setup == Setup::Stressed {
-            200
-        } else {
-            600
-        }));
+        let program = Program::compile(&generator.rules.to_string()).unwrap();
+        let mut trial =
+            Trial::new(setup, &program, if setup == Setup::Stressed { 200 } else { 600 });
         for _ in 0..4 {
             let (goal, rules) = (generator.goal(false), &generator.rules);
             let variables = goal.variables();
             let tuple = apply("tuple", variables.iter().cloned().map(Tree::Variable));
-            let (answers, is_exhausted) = solve(&mut engine, &goal, order);
+            let (answers, is_exhausted) = trial.run(|engine| solve(engine, &goal, order));
             for answer in &answers {
                 for values in
                     assignments(&Substitution::new(), &answer.variables(), &ground_terms(2), 4)
@@ -154,7 +151,9 @@ fn check(setup: Setup, order: SearchOrder, count: u64) {
             goals += 1;
             exhausted += u64::from(is_exhausted);
         }
+        compiled += trial.compiled_functions();
     }
+    assert_eq!(compiled > 0, setup.is_native() && HAS_NATIVE_CODE);
     assert!(
         3 * exhausted > goals && 4 * covered > goals,
         "too few goals say anything: {exhausted} of {goals} ended, {covered} solutions"
@@ -169,6 +168,11 @@ fn fair() {
 #[test]
 fn fair_under_stress() {
     check(Setup::Stressed, SearchOrder::Fair, 25);
+}
+
+#[test]
+fn fair_on_native_code() {
+    check(Setup::Native, SearchOrder::Fair, 8);
 }
 
 #[test]

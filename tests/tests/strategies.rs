@@ -2,11 +2,11 @@
 
 use fastrand::Rng;
 use std::collections::BTreeSet;
-use strait::{Answer, Engine, Error, Limits, Program, SearchOrder, SolveOptions, Stop, Strategy};
+use strait::{Answer, Engine, Error, Program, SearchOrder, SolveOptions, Stop, Strategy};
 use strait_tests::random::{Generator, ground_terms};
 use strait_tests::reference::{Rule, Rules};
 use strait_tests::seeds;
-use strait_tests::setups::Setup;
+use strait_tests::setups::{HAS_NATIVE_CODE, Setup, Trial};
 use strait_tests::tree::{Substitution, Tree, apply};
 
 const STRATEGIES: [Strategy; 6] = [
@@ -45,12 +45,12 @@ fn instance(rules: &Rules, answer: &Answer, filler: &Tree) -> Option<Substitutio
 }
 
 fn check_agreement(setup: Setup, count: u64) {
-    let (mut solvable, mut unsolvable) = (0, 0);
+    let (mut solvable, mut unsolvable, mut compiled) = (0, 0, 0);
     let values = ground_terms(2);
     for seed in seeds(count) {
         let mut generator = Generator::convergent(seed);
-        let mut engine = setup.engine(&Program::compile(&generator.rules.to_string()).unwrap());
-        engine.set_limits(Limits::default().steps(120));
+        let mut trial =
+            Trial::new(setup, &Program::compile(&generator.rules.to_string()).unwrap(), 120);
         for (round, order) in ORDERS.into_iter().enumerate() {
             let (goal, rules) = (generator.goal(round % 2 == 0), &generator.rules);
             let pairs = values.iter().flat_map(|x| values.iter().map(move |y| [x, y]));
@@ -65,8 +65,8 @@ fn check_agreement(setup: Setup, count: u64) {
             for strategy in STRATEGIES.into_iter().chain(extending) {
                 let options = SolveOptions::default().strategy(strategy).order(order);
                 let context = format!("seed {seed}, {options:?}, {subsumes}:\n{rules}{goal}");
-                let (answers, are_all) =
-                    solve(&mut engine, &goal.to_string(), &options.subsume(subsumes));
+                let options = options.subsume(subsumes);
+                let (answers, are_all) = trial.run(|it| solve(it, &goal.to_string(), &options));
                 let instances = answers.iter().flat_map(|answer| {
                     values.iter().filter_map(|filler| instance(rules, answer, filler))
                 });
@@ -89,7 +89,9 @@ fn check_agreement(setup: Setup, count: u64) {
             solvable += u64::from(solvers.len() >= STRATEGIES.len());
             unsolvable += u64::from(deniers.len() >= STRATEGIES.len());
         }
+        compiled += trial.compiled_functions();
     }
+    assert_eq!(compiled > 0, setup.is_native() && HAS_NATIVE_CODE);
     assert!(solvable.min(unsolvable) > count / 4, "too few verdicts: {solvable} and {unsolvable}");
 }
 
@@ -101,6 +103,11 @@ fn strategies_agree() {
 #[test]
 fn strategies_agree_under_stress() {
     check_agreement(Setup::Stressed, 8);
+}
+
+#[test]
+fn strategies_agree_on_native_code() {
+    check_agreement(Setup::Native, 4);
 }
 
 fn small_term(rng: &mut Rng, depth: usize, variables: &[String]) -> Tree {
@@ -154,9 +161,10 @@ fn plain_rewriting_agrees_with_brute_force() {
             conditions: Vec::new(),
         };
         let rules = Rules(lefts.into_iter().filter(|it| it.name().is_some()).map(rule).collect());
-        let setup = Setup::ALL[seed as usize % Setup::ALL.len()];
-        let mut engine = setup.engine(&Program::compile(&rules.to_string()).unwrap());
-        engine.set_limits(Limits::default().steps(100));
+        // Plain rewriting never simplifies, so it has no native code.
+        let setups = [Setup::Interpreted, Setup::Stressed, Setup::ReloadedAndCounted];
+        let setup = setups[seed as usize % setups.len()];
+        let mut trial = Trial::new(setup, &Program::compile(&rules.to_string()).unwrap(), 100);
 
         let goals = [(); 2].map(|()| [2, 1].map(|depth| small_term(rng, depth, &names[..1])));
         let goals = &goals[..1 + seed as usize % 2];
@@ -169,7 +177,7 @@ fn plain_rewriting_agrees_with_brute_force() {
         };
         let text: Vec<String> = goals.iter().map(|[from, to]| format!("{from} ->* {to}")).collect();
         let options = SolveOptions::default().simplify(false).subsume(seed % 5 == 0);
-        let (answers, are_all) = solve(&mut engine, &text.join(", "), &options);
+        let (answers, are_all) = trial.run(|it| solve(it, &text.join(", "), &options));
         let context = format!("seed {seed}:\n{rules}{text:?}");
         for answer in answers.iter().filter(|answer| answer.constraints().is_empty()) {
             let filler = Tree::constant("new");

@@ -3,10 +3,11 @@
 use fastrand::Rng;
 use std::process::{Command, Stdio};
 use std::time::Duration;
+use strait::internal::EngineInternals;
 use strait::{Engine, Error, Limits, Loader, Program, SolveOptions, Stop, Strategy};
 use strait_tests::modulo::{any_match, flat, is_instance, nested, random_term};
 use strait_tests::seeds;
-use strait_tests::setups::Setup;
+use strait_tests::setups::{HAS_NATIVE_CODE, Setup, Trial};
 use strait_tests::tree::{Substitution, Tree, apply};
 
 const DECLARATIONS: &str = ":- ac(f/2). :- ac(k/2). :- comm(c/2).
@@ -159,6 +160,14 @@ fn normal_forms_equal_those_of_maude() {
         let expected = apply("tuple", [flat(&expected.substituted(&values.into()))]);
         assert_eq!(found.iter().map(flat).collect::<Vec<_>>(), [expected], "seed {seed}: {goal}");
     }
+    for (setup, engine) in Setup::ALL.iter().zip(&engines) {
+        setup.assert_ran(engine);
+        assert_eq!(
+            engine.compiled_functions() > 0,
+            setup.is_native() && HAS_NATIVE_CODE,
+            "{setup:?}"
+        );
+    }
 }
 
 #[test]
@@ -210,6 +219,7 @@ fn rules_apply_exactly_when_some_match_will_do() {
 #[test]
 fn narrowing_is_sound_and_complete() {
     let (program, mut exhausted) = (program(RULES), 0);
+    let mut trials: Vec<_> = Setup::ALL.iter().map(|&it| Trial::new(it, &program, 400)).collect();
     let mut judge = Engine::new(&program);
     for seed in seeds(60) {
         let mut rng = Rng::with_seed(seed);
@@ -225,9 +235,8 @@ fn narrowing_is_sound_and_complete() {
             _ => with(&left, &values[rng.usize(..values.len())]),
         };
         let goal = format!("X = X, {left} = {right}");
-        let mut engine = setup(seed).engine(&program);
-        engine.set_limits(Limits::default().steps(400));
-        let (found, is_exhausted) = solve(&mut engine, &goal, &["X".into()]);
+        let trial = &mut trials[seed as usize % Setup::ALL.len()];
+        let (found, is_exhausted) = trial.run(|engine| solve(engine, &goal, &["X".into()]));
         let found: Vec<&Tree> = found.iter().map(|tuple| &tuple.arguments()[0]).collect();
         let mut holds = |value: &Tree| {
             eval(&mut judge, &with(&left, value)) == eval(&mut judge, &with(&right, value))
@@ -239,6 +248,13 @@ fn narrowing_is_sound_and_complete() {
         exhausted += usize::from(is_exhausted);
     }
     assert!(exhausted >= 20, "{exhausted}");
+    for (setup, trial) in Setup::ALL.iter().zip(trials) {
+        assert_eq!(
+            trial.compiled_functions() > 0,
+            setup.is_native() && HAS_NATIVE_CODE,
+            "{setup:?}"
+        );
+    }
 }
 
 #[test]
