@@ -3,7 +3,7 @@
 use strait::internal::EngineInternals;
 use strait::{Engine, Error, Limits, Loader, Program, Stop, Term};
 use strait_tests::sandbox::Sandbox;
-use strait_tests::setups::Setup;
+use strait_tests::setups::{HAS_NATIVE_CODE, Setup};
 
 const RUNAWAYS: &str = "deep(N) -> 1 + deep(N + 1). grow(N, L) -> grow(N + 1, [N|L]).";
 
@@ -31,6 +31,66 @@ fn the_process_stays_within_a_tenth_of_its_memory_limit() {
     for words in ["eval p.eq 'grow(0, [])'", "eval p.eq 'deep(0)'"] {
         let peak = peak_of(&sandbox, &format!("strait {words} --max-memory 64M --engine bytecode"));
         assert!((16 << 20..(64 << 20) / 10 * 11).contains(&peak), "{words}: {peak}");
+    }
+}
+
+/// Runs the command with so many megabytes of address space.
+#[cfg(target_os = "linux")]
+fn rationed(megabytes: u32, words: &str) -> String {
+    format!("ulimit -v {}; strait --timeout 100 {words}", megabytes << 10)
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn programs_run_in_any_rationed_address_space() {
+    let source = "sum(N) -> if N = 0 then 0 else N + sum(N - 1). bit(0). bit(1).";
+    let sandbox = Sandbox::with(&[("p.eq", source)]);
+    for megabytes in std::iter::successors(Some(200), |size| Some(size * 13 / 10)).take(16) {
+        let prints = |words, out| sandbox.prints(&rationed(megabytes, words), 0, out);
+        prints("eval p.eq a", "a\n");
+        prints("eval p.eq 'sum(100000)' --engine bytecode", "5000050000\n");
+        prints("eval p.eq 'sum(100000)' --engine native", "5000050000\n");
+        prints("solve p.eq 'bit(X), X > 0'", "X = 1\nexhausted: 1 answer\n");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn runaways_in_a_rationed_address_space_reach_the_memory_limit() {
+    let source = format!(
+        "{RUNAWAYS} :- memo(kept/1). kept(N) -> N. keep(N) -> keep(kept(N) + 1).
+        dive(X) :- dive(s(X, _)), dive(X). dive(z)."
+    );
+    let sandbox = Sandbox::with(&[("p.eq", &source)]);
+    let runaways = [
+        "eval p.eq 'deep(0)' --engine bytecode",
+        "eval p.eq 'deep(0)' --engine native",
+        "eval p.eq 'grow(0, [])' --engine native",
+        "eval p.eq 'keep(0)' --engine native",
+        "solve p.eq 'dive(a)' --search dfs",
+    ];
+    for (megabytes, words) in
+        [200, 290].into_iter().flat_map(|it| runaways.map(|words| (it, words)))
+    {
+        let finished = sandbox.run(&rationed(megabytes, words));
+        let message = finished.out + &finished.err;
+        assert!(
+            finished.code == Some(3) && message.contains("--max-memory"),
+            "{megabytes}, {words}: {message}"
+        );
+    }
+}
+
+/// The result is copied out of the heap, into address space that machine code must not have taken.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_large_result_in_a_rationed_address_space_never_aborts() {
+    let source = "upto(N, L) -> if N = 0 then L else upto(N - 1, [N|L]).";
+    let sandbox = Sandbox::with(&[("p.eq", source)]);
+    for megabytes in [260, 470, 600] {
+        let words = format!("eval p.eq 'upto({megabytes}000, [])' --engine native > /dev/null");
+        let finished = sandbox.run(&rationed(megabytes, &words));
+        assert!(matches!(finished.code, Some(0 | 3)), "{megabytes}: {finished:?}");
     }
 }
 
@@ -79,8 +139,7 @@ fn host_functions_survive_collections_and_stops_under_deep_frames() {
         assert_eq!(engine.eval("sum(10)").unwrap().to_i64(), Some(55), "{setup:?}");
         engine.set_stress(true);
         assert_eq!(engine.eval("sum(1000)").unwrap().to_i64(), Some(500_500), "{setup:?}");
-        let is_native =
-            setup.is_native() && cfg!(all(feature = "native", unix, target_arch = "x86_64"));
+        let is_native = setup.is_native() && HAS_NATIVE_CODE;
         assert!(!is_native || engine.compiled_functions() > 0, "{setup:?}");
     }
 }

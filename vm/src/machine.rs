@@ -17,9 +17,9 @@ use std::sync::Arc;
 
 /// Where address space is rationed, the allowance shrinks no further than this many words.
 const LEAST_ALLOWANCE: usize = 1 << 17;
-/// The address space to leave for all else, in words: some for each word of the allowance (the
-/// native stack, and vectors while they grow), and some for threads and the compiler.
-const SPARE_PER_WORD: usize = 3;
+/// The address space to leave for all else, in words: some for each word of the allowance (native
+/// code and its stack, and vectors while they grow), and some for threads and the compiler.
+const SPARE_PER_WORD: usize = 4;
 const SPARE_WORDS: usize = 6 << 20;
 
 /// Runs one module. It may move between threads; it shares nothing that changes.

@@ -63,6 +63,26 @@ impl Region {
     }
 }
 
+/// Where address space is rationed, makes all threads share one arena of the C allocator, which
+/// would otherwise reserve 64 MB for each. It holds for the whole process, so only a command may
+/// call it, before it starts a thread.
+pub fn save_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_ARENA_MAX: c_int = -8;
+        /// With room for so many words, the arenas do not matter.
+        const PLENTY: usize = 1 << 29;
+        // SAFETY: this is glibc's signature, and the function accepts any numbers.
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        if Region::reserve(PLENTY).is_err() {
+            mallopt(M_ARENA_MAX, 1);
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

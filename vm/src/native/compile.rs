@@ -57,14 +57,14 @@ pub(super) struct Compiler {
 
 impl Compiler {
     /// None if Cranelift does not support this processor.
-    pub fn new(context_address: usize) -> Option<Self> {
+    pub fn new(context_address: usize, allowance: usize) -> Option<Self> {
         let mut flags = settings::builder();
         SETTINGS.iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
         Some(Self {
             isa: cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?,
             cranelift: Context::new(),
             context_address,
-            pages: Pages::new().ok()?,
+            pages: Pages::new(allowance).ok()?,
             targets: FxHashMap::default(),
             compiled_functions: 0,
             tables: Tables::default(),

@@ -151,7 +151,7 @@ impl Native {
         budget.check()?;
         if self.engine.is_none() {
             self.engine = NativeStack::new(heap.allowance()).ok().and_then(|stack| {
-                let compiler = Compiler::new(stack.context_address())?;
+                let compiler = Compiler::new(stack.context_address(), heap.allowance())?;
                 Some(Box::new(Engine { compiler, stack }))
             });
         }

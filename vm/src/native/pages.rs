@@ -3,8 +3,9 @@
 use memmap2::{MmapMut, MmapOptions};
 use std::io;
 
-/// Small enough for 32-bit relative calls.
-const CAPACITY: usize = 1 << 27;
+/// The largest capacity is small enough for 32-bit relative calls.
+const MOST_BYTES: usize = 1 << 27;
+const LEAST_BYTES: usize = 1 << 23;
 const ALIGNMENT: usize = 16;
 
 /// **Invariant.** None of the code runs during [`write`](Self::write).
@@ -14,8 +15,10 @@ pub(super) struct Pages {
 }
 
 impl Pages {
-    pub fn new() -> io::Result<Self> {
-        Ok(Self { map: MmapOptions::new().len(CAPACITY).no_reserve_swap().map_anon()?, used: 0 })
+    /// Where address space is rationed, the machine leaves room for a quarter of its allowance.
+    pub fn new(allowance: usize) -> io::Result<Self> {
+        let bytes = (allowance / 4 * size_of::<u64>()).clamp(LEAST_BYTES, MOST_BYTES);
+        Ok(Self { map: MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?, used: 0 })
     }
 
     pub fn address(&self, offset: u32) -> usize {
@@ -31,7 +34,7 @@ impl Pages {
     /// The offset of room for `bytes` more, if there is any.
     pub fn allocate(&mut self, bytes: usize) -> Option<u32> {
         let start = self.used.next_multiple_of(ALIGNMENT);
-        self.used = Some(start + bytes).filter(|&end| end <= CAPACITY)?;
+        self.used = Some(start + bytes).filter(|&end| end <= self.map.len())?;
         Some(start as u32)
     }
 

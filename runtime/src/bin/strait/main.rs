@@ -17,6 +17,7 @@ mod watchdog;
 mod watching;
 
 fn main() {
+    strait_vm::save_address_space();
     let arguments =
         invocation::parse(std::env::args_os().skip(1)).unwrap_or_else(|error| error.exit());
     let mut session = session::Session::new(arguments.options);
