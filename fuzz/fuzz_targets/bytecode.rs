@@ -1,17 +1,28 @@
-//! The `.eqb` loader and verifier, on files whose length and checksum have been repaired.
+//! The `.eqb` loader, the verifier and the machine, on files whose checksum has been repaired.
 
 #![no_main]
 
-const HEADER: usize = 32;
+use strait_fuzz::alter::{alter, repaired, rewritten, verifies};
 
-libfuzzer_sys::fuzz_target!(|file: &[u8]| {
-    let mut file = file.to_vec();
-    if let Some(end) = file.len().checked_sub(4).filter(|&end| end >= HEADER) {
-        let rules = u64::from_le_bytes(file[16..24].try_into().expect("eight bytes"));
-        file[24..HEADER]
-            .copy_from_slice(&((end - HEADER) as u64).saturating_sub(rules).to_le_bytes());
-        let checksum = crc32fast::hash(&file[..end]);
-        file[end..].copy_from_slice(&checksum.to_le_bytes());
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let file = repaired(input.to_vec());
+    // Otherwise the loader compiles the rules again, which is slow: it gets a few of those.
+    let is_due = verifies(&file) || file.last().is_some_and(|byte| byte.is_multiple_of(16));
+    if is_due && let Some(program) = strait_fuzz::load("input.eqb", &file) {
+        strait_fuzz::run(&program, &file);
     }
-    strait_fuzz::exercise("input.eqb", &file);
+});
+
+// Changes to the decoded module get much further than changes to its bytes.
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
+    let rng = &mut fastrand::Rng::with_seed(seed.into());
+    let altered = (rng.u8(..4) > 0)
+        .then(|| rewritten(&repaired(data[..size].to_vec()), |module| alter(module, rng)));
+    match altered.flatten().filter(|file| file.len() <= most) {
+        Some(file) => {
+            data[..file.len()].copy_from_slice(&file);
+            file.len()
+        }
+        None => libfuzzer_sys::fuzzer_mutate(data, size, most),
+    }
 });

@@ -188,17 +188,16 @@ impl Loader {
         let file = BytecodeFile::read(bytes).map_err(|error| damaged(&error))?;
         let arena = Bump::new();
         let rules = rules::decode(&arena, file.rules).map_err(|error| damaged(&error))?;
-        // The stored code takes host functions for data.
-        let Some(module) = file.module.filter(|_| self.hosts.is_empty()) else {
-            return self.compile(&arena, read::Read { rules, warnings: Vec::new() }, None, budget);
+        // The stored code takes host functions for data. Code of another layout may happen to decode.
+        let module = file.module.filter(|module| self.hosts.is_empty() && fits(module, &rules));
+        let module = match module.map(|module| Verified::new(module, budget)) {
+            Some(Ok(module)) => module,
+            Some(Err(InvalidCode::Stopped(stop))) => return Err(Error::stopped(stop)),
+            Some(Err(_)) | None => {
+                let read = read::Read { rules, warnings: Vec::new() };
+                return self.compile(&arena, read, None, budget);
+            }
         };
-        if !fits(&module, &rules) {
-            return Err(damaged(&"its code is not for its rules"));
-        }
-        let module = Verified::new(module, budget).map_err(|error| match error {
-            InvalidCode::Stopped(stop) => Error::stopped(stop),
-            error => damaged(&format!("its code is invalid: {error}")),
-        })?;
         let mut contents = Contents::new(&rules, file.rules.to_vec(), module);
         contents.warnings = slips(&rules, &[], None, budget)?;
         Ok(Program::new(contents))

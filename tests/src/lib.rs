@@ -1,7 +1,9 @@
 //! What the whole-program tests share: a way to run the command, the naive reference rewriter, and
 //! seeded random programs.
 
+pub mod alter;
 pub mod command;
+pub mod exercise;
 pub mod meaning;
 pub mod modulo;
 pub mod random;

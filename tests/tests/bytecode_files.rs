@@ -1,9 +1,9 @@
-//! Bytecode files: old ones open, equal sources give equal files, and altered ones do no harm.
+//! Bytecode files: old ones open, equal sources give equal files, and damage is noticed.
 
-use fastrand::Rng;
 use std::time::Duration;
 use strait::internal::{EngineInternals, Outcome};
 use strait::{Engine, Error, Limits, Loader, Program, SolveOptions};
+use strait_tests::alter::{code_of, repaired, rewritten};
 use strait_tests::command::root;
 use strait_tests::random::Generator;
 use strait_tests::seeds;
@@ -24,8 +24,6 @@ const FIXTURES: &[(&str, &[&str])] = &[
     ("naturals.rec", &["next(next(zero))"]),
 ];
 const INSTRUCTION_SET: std::ops::Range<usize> = 12..16;
-const RULES_LENGTH: std::ops::Range<usize> = 16..24;
-const HEADER: usize = 32;
 
 fn load(bytes: &[u8]) -> Result<Program, Error> {
     Loader::default().load_bytes("test.eqb", bytes)
@@ -38,12 +36,6 @@ fn released(source: &str) -> Vec<u8> {
 
 fn compiled(source: &str) -> Vec<u8> {
     Program::load(root().join("tests/fixtures").join(source)).unwrap().to_bytes().unwrap()
-}
-
-fn with_checksum_repaired(mut bytes: Vec<u8>) -> Vec<u8> {
-    bytes.truncate(bytes.len() - 4);
-    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    bytes
 }
 
 /// The start of each query's result; a goal's answers are sorted.
@@ -95,10 +87,35 @@ fn files_of_earlier_releases_open() {
 fn code_for_another_instruction_set_is_compiled_again_from_the_rules() {
     for (source, expected) in FIXTURES {
         let mut bytes = released(source);
-        let code = HEADER + u64::from_le_bytes(bytes[RULES_LENGTH].try_into().unwrap()) as usize;
+        let code = code_of(&bytes);
         bytes[INSTRUCTION_SET].fill(0);
-        bytes[code..].fill(0xFF);
-        assert_results(&with_checksum_repaired(bytes), expected);
+        bytes[code].fill(0xFF);
+        assert_results(&repaired(bytes), expected);
+    }
+}
+
+/// As when `Module` has changed and `CODE_REVISION` has not.
+#[test]
+fn code_of_another_layout_is_compiled_again_from_the_rules() {
+    for (source, expected) in FIXTURES {
+        let bytes = compiled(source);
+        let code = code_of(&bytes);
+        let spliced = |range: std::ops::Range<usize>, new: &[u8]| {
+            repaired([&bytes[..range.start], new, &bytes[range.end..]].concat())
+        };
+        let files = [
+            spliced(code.clone(), &[]),
+            spliced(code.end - 1..code.end, &[]),
+            spliced(code.end..code.end, &[0]),
+            spliced(code.start..code.start, &[1]),
+            // These decode. The first does not fit the rules, and the second does not verify.
+            rewritten(&bytes, |module| module.is_prolog ^= true).unwrap(),
+            rewritten(&bytes, |module| module.code.fill(u32::MAX)).unwrap(),
+        ];
+        for file in files {
+            assert_results(&file, expected);
+            assert!(load(&file).unwrap().to_bytes().unwrap() == bytes, "{source}");
+        }
     }
 }
 
@@ -125,28 +142,4 @@ fn every_cut_and_every_changed_byte_is_noticed() {
             assert!(matches!(load(damaged), Err(Error::Bytecode { .. })), "at byte {position}");
         }
     }
-}
-
-#[test]
-fn altered_code_is_refused_or_runs_safely() {
-    let files: Vec<Vec<u8>> = FIXTURES.iter().map(|(source, _)| compiled(source)).collect();
-    let (mut refused, mut ran) = (0, 0);
-    for seed in seeds(2000) {
-        let mut rng = Rng::with_seed(seed);
-        let mut bytes = files[rng.usize(..files.len())].clone();
-        for _ in 0..rng.usize(1..=2) {
-            let position = rng.usize(HEADER..bytes.len() - 4);
-            bytes[position] = [
-                bytes[position].wrapping_add(1),
-                bytes[position].wrapping_sub(1),
-                rng.u8(..8),
-                rng.u8(..),
-            ][rng.usize(..4)];
-        }
-        match load(&with_checksum_repaired(bytes)) {
-            Ok(program) => ran += usize::from(results(&program).is_ok()),
-            Err(error) => refused += usize::from(matches!(error, Error::Bytecode { .. })),
-        }
-    }
-    assert!(refused > 500 && ran > 100, "{refused} were refused and {ran} ran");
 }
