@@ -1,11 +1,12 @@
 //! Bytecode as text, under the rules that it came from.
 
+use crate::generate::strategy::{Settings, write_program};
 use crate::print::{Shape, TermView, indicator, rule_to_string, write_term};
 use crate::rules::{RuleSet, Signature, Symbol};
 use std::fmt::Write;
 use strait_vm::code::{
-    Instruction, MAX_REGISTERS, Module, NoteKind, Operand, Operation, Primitive, ProcedureId,
-    Variant,
+    GoalTest, Instruction, MAX_REGISTERS, Module, NoteKind, Operand, Operation, Primitive,
+    ProcedureId, Variant,
 };
 use strait_vm::{Budget, Graph, Shapes, Value};
 
@@ -103,13 +104,18 @@ pub fn lines<'m>(program: &'m RuleSet<'_>, module: &'m Module) -> impl Iterator<
             rules.retain(|&rule| shown.replace(rule) != Some(rule));
             let headings =
                 rules.into_iter().map(|rule| format!("  % {}", describe_rule(program, rule)));
-            headings.chain([format!(
-                "{offset:>7}  {}",
-                instruction_text(signature, module, instruction)
-            )])
+            headings.chain([instruction_line(signature, module, offset, instruction)])
         });
         [format!("{gap}{title}:")].into_iter().chain(body)
     })
+}
+
+/// The listing of a strategy's program, with offsets from its start.
+pub fn strategy_lines(signature: &Signature, settings: Settings) -> Vec<String> {
+    let mut module = Module::default();
+    write_program(settings, &mut module);
+    let line = |(offset, instruction)| instruction_line(signature, &module, offset, instruction);
+    module.instructions(module.strategy.clone()).map(line).collect()
 }
 
 /// The start of a term's text. A term can be far larger as a tree than as a graph.
@@ -134,12 +140,13 @@ fn constant_text(signature: &Signature, module: &Module, value: Value) -> String
     )
 }
 
-fn instruction_text(
+fn instruction_line(
     signature: &Signature,
     module: &Module,
+    offset: u32,
     mut instruction: Instruction,
 ) -> String {
-    let mut text = format!("{:<20}", instruction.opcode().name());
+    let mut text = format!("{offset:>7}  {:<20}", instruction.opcode().name());
     let (by_symbol, named_number) = match instruction {
         Instruction::Evaluate { operation, .. } => {
             (false, Some(Operation::ALL[operation as usize].name()))
@@ -147,6 +154,7 @@ fn instruction_text(
         Instruction::Primitive { primitive, .. } => {
             (false, Some(Primitive::ALL[primitive as usize].name()))
         }
+        Instruction::Branch { test, .. } => (false, Some(GoalTest::ALL[test as usize].1)),
         _ => (matches!(instruction, Instruction::SwitchSymbol { .. }), None),
     };
     instruction.visit(|operand| {

@@ -121,10 +121,12 @@ pub trait ProgramInternals {
     fn save_within(&self, path: &Path, limits: &Limits, canceller: &Canceller)
     -> Result<(), Error>;
 
-    /// Writes the bytecode as text, under the rules that it came from.
+    /// Writes the bytecode as text, under the rules that it came from. It starts with the
+    /// program of the strategy, if one is given.
     fn disassemble(
         &self,
         out: &mut dyn Write,
+        strategy: Option<&SolveOptions>,
         limits: &Limits,
         canceller: &Canceller,
     ) -> Result<(), Error>;
@@ -136,7 +138,8 @@ impl ProgramInternals for Program {
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.signature.symbols().map(|symbol| self.0.signature.name(symbol))
+        let nameable = self.0.signature.symbols().filter(|symbol| !symbol.is_internal());
+        nameable.map(|symbol| self.0.signature.name(symbol))
     }
 
     fn is_prolog(&self) -> bool {
@@ -159,11 +162,15 @@ impl ProgramInternals for Program {
     fn disassemble(
         &self,
         out: &mut dyn Write,
+        strategy: Option<&SolveOptions>,
         limits: &Limits,
         canceller: &Canceller,
     ) -> Result<(), Error> {
         let (arena, budget) = (Bump::new(), canceller.0.with_max_memory(limits.memory_bytes()));
         let module = self.module(true, &budget)?;
+        if let Some(options) = strategy {
+            writeln!(out, "{}\n", options.listing(&self.0.signature).join("\n"))?;
+        }
         for line in listing::lines(&self.rules(&arena), &module) {
             budget.check().map_err(Error::stopped)?;
             writeln!(out, "{line}")?;

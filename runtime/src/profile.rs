@@ -5,8 +5,11 @@ use bumpalo::Bump;
 use std::collections::BTreeMap;
 use strait_compiler::listing::{describe_rule, procedure_name};
 use strait_compiler::print::indicator;
-use strait_vm::code::{Module, NoteKind, ProcedureId};
+use strait_vm::code::{Module, NoteKind, Opcode, ProcedureId};
 use strait_vm::{Counts, Totals};
+
+/// The row, among the functions, for the instructions that belong to none.
+const CONTROL: &str = "(strategy)";
 
 /// Totals of an engine's work. They are exact, and the same on every run and every machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,7 +45,7 @@ impl Statistics {
 pub struct Profile {
     /// A row for each kind of instruction. The instruction set may change in any release.
     pub opcodes: Vec<ProfileRow>,
-    /// A row for each function, named as in `append/2`.
+    /// A row for each function, named as in `append/2`, and `(strategy)` for the search's own steps.
     pub functions: Vec<ProfileRow>,
     /// A row for each rule, named by its place and text. Instructions that choose between rules
     /// belong to none.
@@ -145,10 +148,15 @@ impl Engine {
             };
             let name = match module.function_at(offset) {
                 Some(index) => indicator(&self.signature, module.functions[index].symbol),
+                None if module.strategy.contains(&offset) => CONTROL.into(),
                 None => procedure_name(&self.signature, module, procedure()),
             };
             *tally.opcodes.entry(opcode.name().into()).or_default() += count;
             *tally.functions.entry(name).or_default() += count;
+        }
+        if counts.backtracks > 0 {
+            *tally.opcodes.entry(Opcode::Backtrack.name().into()).or_default() += counts.backtracks;
+            *tally.functions.entry(CONTROL.into()).or_default() += counts.backtracks;
         }
         add_by_rule(&mut tally.rules, module, counts);
         tally

@@ -49,7 +49,8 @@ impl Run {
             if self.subsumes && self.has_answers {
                 engine.warn(Diagnostic::warning("subsumption may have dropped other answers"));
             }
-            return if self.is_complete { Ok(None) } else { Err(Stop::Incomplete.into()) };
+            let is_complete = self.is_complete && engine.has_compared_all()?;
+            return if is_complete { Ok(None) } else { Err(Stop::Incomplete.into()) };
         };
         self.has_answers = true;
         Ok(Some(Answer {

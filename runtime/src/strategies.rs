@@ -4,10 +4,11 @@ use crate::{Engine, Error, SolveOptions, Strategy};
 use bumpalo::Bump;
 use strait_compiler::diagnostic::Diagnostic;
 use strait_compiler::generate::Goal;
-use strait_compiler::generate::strategy::{self, Feature, Scope, reaches_call};
-use strait_compiler::rules::{RuleSet, Syntax};
+use strait_compiler::generate::strategy::{self, Feature, Policy, Scope, Settings, reaches_call};
+use strait_compiler::listing;
+use strait_compiler::print::indicator;
+use strait_compiler::rules::{Origin, Rule, RuleSet, Signature, Syntax};
 use strait_vm::Mode;
-use strait_vm::policies::{Policy, Settings};
 
 /// What no policy handles.
 const FOREIGN: [Feature; 5] = [
@@ -46,6 +47,44 @@ impl Strategy {
     }
 }
 
+impl SolveOptions {
+    /// None if the machine's own solver runs it.
+    fn settings(&self, is_plain: bool) -> Option<Settings> {
+        let is_auto = self.strategy == Strategy::Auto;
+        let policy = self.strategy.policy().filter(|_| !is_auto || is_plain || self.subsumes)?;
+        Some(Settings { policy, is_plain, subsumes: self.subsumes, checks_loops: is_auto })
+    }
+
+    /// The strategy's program as text. For one that has none, where its control lies.
+    pub(crate) fn listing(&self, signature: &Signature) -> Vec<String> {
+        let settings = self.settings(self.is_plain);
+        let body = match (settings, self.strategy) {
+            (Some(settings), _) => listing::strategy_lines(signature, settings),
+            (_, Strategy::Innermost) => vec![
+                "  % No program of its own: `execute` enters each procedure below at its `narrow`,".into(),
+                "  % which tries the clauses in order. Each return to one counts as `backtrack`.".into(),
+            ],
+            (_, Strategy::Superposition) => vec![
+                "  % No program of its own: each round completes the rules further, compiles them".into(),
+                "  % as below, and searches by `auto`.".into(),
+            ],
+            _ => vec![
+                "  % No program of its own: in each procedure below, `simplify` takes a closed call, and".into(),
+                "  % `narrow` enters a clause, waits or branches. Each return counts as `backtrack`.".into(),
+            ],
+        };
+        [vec![format!("strategy {}:", self.strategy.name())], body].concat()
+    }
+}
+
+fn placed(message: Diagnostic, rules: &RuleSet<'_>, origin: Option<Origin>) -> Diagnostic {
+    let place = origin.and_then(|origin| Some((rules.files.get(origin.file as usize)?, origin)));
+    match place.filter(|(_, origin)| origin.line > 0) {
+        Some((file, origin)) => message.at(file, origin.line, origin.column),
+        None => message,
+    }
+}
+
 /// A message about the first use of one of these features, at its place.
 fn first_use(
     rules: &RuleSet<'_>,
@@ -54,11 +93,19 @@ fn first_use(
     message: impl FnOnce(&str) -> Diagnostic,
 ) -> Option<Diagnostic> {
     let (feature, origin) = scope.find(features)?;
-    let place = origin.and_then(|origin| Some((rules.files.get(origin.file as usize)?, origin)));
-    Some(match place.filter(|(_, origin)| origin.line > 0) {
-        Some((file, origin)) => message(feature).at(file, origin.line, origin.column),
-        None => message(feature),
-    })
+    Some(placed(message(feature), rules, origin))
+}
+
+/// The papers apply any rule that fits, where evaluation applies only the first.
+fn order_warning(who: &str, rules: &RuleSet<'_>, [loser, winner]: [Rule<'_>; 2]) -> Diagnostic {
+    let function = loser.left.symbol().map_or(String::new(), |it| indicator(&rules.signature, it));
+    let file = rules.files.get(winner.origin.file as usize).filter(|_| winner.origin.line > 0);
+    let place = file.map_or(String::new(), |file| format!(" at {file}:{}", winner.origin.line));
+    let message = format!(
+        "{who} ignores the order of rules, so its answers may differ from evaluation: \
+         it applies this rule of `{function}` even where the rule{place} comes first"
+    );
+    placed(Diagnostic::warning(message), rules, Some(loser.origin))
 }
 
 impl Engine {
@@ -102,7 +149,8 @@ impl Engine {
         if self.signature.syntax() == Syntax::Prolog {
             return self.start_solver(goal, Mode::Prolog, 0).map(|()| true);
         }
-        if strategy == Strategy::Auto && !is_plain && !options.subsumes {
+        let settings = options.settings(is_plain);
+        if strategy == Strategy::Auto && settings.is_none() {
             return self.start_solver(goal, Mode::Auto, 0).map(|()| true);
         }
         let arena = Bump::new();
@@ -117,12 +165,6 @@ impl Engine {
             Strategy::Auto => "subsumption".into(),
             _ => format!("the strategy `{}`", strategy.name()),
         };
-        let settings = policy.map(|policy| Settings {
-            policy,
-            is_plain,
-            subsumes: options.subsumes,
-            checks_loops: strategy == Strategy::Auto,
-        });
         let refusal = |feature: &str| Diagnostic::error(format!("{who} cannot handle {feature}"));
         if let Some(error) = first_use(&rules, &scope, &refused(settings, options), refusal) {
             return Err(Error::Invalid(vec![crate::Diagnostic(error)]));
@@ -148,11 +190,30 @@ impl Engine {
         let Some(settings) = settings else {
             return self.start_solver(goal, Mode::Innermost, 0).map(|()| is_complete);
         };
+        // Plain rewriting has no order of rules.
+        if !options.is_plain
+            && let Some(pair) =
+                scope.first_shadowed(&rules, &self.budget()).map_err(Error::stopped)?
+        {
+            self.warn(order_warning(&who, &rules, pair));
+        }
         let plan = self.compile_query(|signature, module, budget| {
             strategy::compile(&arena, signature, &scope, goal, settings, module, budget)
         })?;
         let started = self.machine.as_mut().expect("it has the plan").start_policy(plan);
         started.map(|()| is_complete).map_err(|halt| self.explain(halt))
+    }
+
+    /// Once a search has run out: whether its strategy could decide all that it had to compare.
+    pub(crate) fn has_compared_all(&mut self) -> Result<bool, Error> {
+        let found = self.machine.as_mut().expect("a search has its machine").uncompared_function();
+        let Some(function) = found.map_err(|halt| self.explain(halt))? else { return Ok(true) };
+        self.warn(Diagnostic::warning(format!(
+            "the strategy may have missed answers, because it cannot compare a call of `{}` \
+             that has no value",
+            indicator(&self.signature, function)
+        )));
+        Ok(false)
     }
 }
 

@@ -191,4 +191,10 @@ impl Machine {
     pub fn next_answer(&mut self, search: &mut Search) -> Result<Option<Answer>, Halt> {
         self.solver.next_answer(&mut self.core, &mut self.simplifier, search)
     }
+
+    /// After a published strategy's last answer: a function whose calls it could not compare, if
+    /// that may have lost answers. It evaluates those calls, and so ends the search.
+    pub fn uncompared_function(&mut self) -> Result<Option<Symbol>, Halt> {
+        self.solver.take_doubts().resolve(|call| self.evaluate(call, true))
+    }
 }

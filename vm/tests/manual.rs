@@ -20,8 +20,10 @@ fn table(family: Family) -> String {
 fn the_manual_lists_every_instruction() {
     let page = std::fs::read_to_string(PAGE).unwrap();
     let (prose, written) = page.split_once(START).expect("the page has the heading");
+    let [simplify, narrow, strategy] =
+        [Family::Simplify, Family::Narrow, Family::Strategy].map(table);
     let tables =
-        format!("\n{}\n### Narrowing code\n\n{}", table(Family::Simplify), table(Family::Narrow));
+        format!("\n{simplify}\n### Narrowing code\n\n{narrow}\n### Strategy code\n\n{strategy}");
     if std::env::var_os("STRAIT_BLESS").is_some() {
         std::fs::write(PAGE, [prose, START, &tables].concat()).unwrap();
     } else {

@@ -59,7 +59,9 @@ impl Signature {
             operators: Operators::standard(syntax),
         };
         for &(name, arity) in Symbol::FIXED {
-            signature.add(name, arity);
+            if signature.add(name, arity).is_internal() {
+                signature.by_name.remove(name);
+            }
         }
         if !matches!(syntax, Syntax::Eq | Syntax::Prolog) {
             signature.by_name.clear();

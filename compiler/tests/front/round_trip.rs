@@ -60,7 +60,8 @@ fn random_term<'a>(
 ) -> Term<'a> {
     let has_built_ins = matches!(signature.syntax(), Syntax::Eq | Syntax::Prolog);
     let first = if has_built_ins && random.bool() { 0 } else { Symbol::FIXED.len() };
-    let symbol = Symbol(random.usize(first..signature.symbol_count()) as u32);
+    let nameable: Vec<_> = signature.symbols().skip(first).filter(|it| !it.is_internal()).collect();
+    let symbol = nameable[random.usize(..nameable.len())];
     let head = match random.usize(..10) {
         0 if has_built_ins => {
             signature.integer(BigInt::from(random.i32(-2..3)) << [0, 31, 70][random.usize(..3)])

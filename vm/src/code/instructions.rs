@@ -1,4 +1,4 @@
-//! The one table of instructions. The encoder, decoder, verifier, disassembler, counters and both
+//! The one table of instructions. The encoder, decoder, verifier, disassembler, counters and the
 //! dispatch loops derive from it.
 
 use super::operands::{
@@ -6,11 +6,13 @@ use super::operands::{
 };
 use crate::Symbol;
 
-/// Which of a function's two compiled forms an instruction belongs to.
+/// Where an instruction belongs: in one of a function's two compiled forms, or in the program of
+/// a published strategy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Simplify,
     Narrow,
+    Strategy,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,8 +220,8 @@ instructions! {
     Narrow "narrow" Narrow End { procedure: ProcedureId, ends_attempt: u32, arguments: Vec<Use> }
     /// The call stands as data: from now on, fail if it can be simplified.
     Reflect "reflect" Narrow Next { procedure: ProcedureId, arguments: Vec<Use> }
-    /// Fails, returning to the newest choice point.
-    Backtrack "backtrack" Narrow End {}
+    /// Fails.
+    Fail "fail" Narrow End {}
     /// Unifies two terms.
     GetValue "get_value" Narrow Next { left: Use, right: Use }
     /// Unifies the source with a structure, reading it or building it.
@@ -282,4 +284,83 @@ instructions! {
     Primitive "primitive" Narrow Next { primitive: u32, otherwise: Label, arguments: Vec<Use> }
     /// Enters the procedure that a term names, with further arguments: Prolog's `call/N`.
     ExecuteTerm "execute_term" Narrow End { goal: Use, arguments: Vec<Use> }
+
+    /// Simplifies each side of a goal that may be rewritten, by the simplifying code.
+    Normalize "normalize" Strategy Next {}
+    /// Rewrites the innermost call that matches a rule which `normalize` cannot apply, and jumps if there is one.
+    MatchRule "match_rule" Strategy Next { if_rewritten: Label }
+    /// Starts a pass over all goals, for the steps that need no choice.
+    Sweep "sweep" Strategy Next {}
+    /// Moves to the next goal of the pass, subgoals first, or jumps.
+    NextGoal "next_goal" Strategy Next { otherwise: Label }
+    /// Ends the pass, and jumps if it has changed a goal.
+    EndSweep "end_sweep" Strategy Next { if_changed: Label }
+    /// If the goal is a built-in's condition: solves it or lets it wait, and jumps.
+    SolveBuiltIn "solve_built_in" Strategy Next { done: Label, if_call: Label }
+    /// Decides the first `\=` that the normal forms of its sides can, and jumps if it holds.
+    DecideDifference "decide_difference" Strategy Next { if_holds: Label }
+    /// If the sides are identical, drops the goal and jumps.
+    ReflectIdentical "reflect_identical" Strategy Next { done: Label }
+    /// If a side is a variable, binds it unless it occurs in the other, and jumps.
+    ReflectVariable "reflect_variable" Strategy Next { done: Label }
+    /// If the source is never rewritten, unifies it with the target and jumps.
+    ReflectNormal "reflect_normal" Strategy Next { done: Label }
+    /// Turns `S = T` into `S ->* X, T ->* X`, and jumps if it did.
+    Orient "orient" Strategy Next { done: Label }
+    /// Fails if the sides have different constructors in one place.
+    PruneClash "prune_clash" Strategy Next {}
+    /// Fails if the source is a call that cannot derive the target's head.
+    PruneUnderivable "prune_underivable" Strategy Next {}
+    /// Fails if two sources of one variable cannot derive the same head.
+    PruneUnjoinable "prune_unjoinable" Strategy Next {}
+    /// Fails if the goals are an instance of those at an earlier choice of this branch.
+    PruneSubsumed "prune_subsumed" Strategy Next {}
+    /// Fails if the answer would show a call that only a search can evaluate.
+    PruneUnsolved "prune_unsolved" Strategy Next {}
+    /// Fails.
+    Prune "prune" Strategy End {}
+    /// Lists the goals for `select_goal`, from the left.
+    ListGoals "list_goals" Strategy Next {}
+    /// Lists first the leftmost oriented goal with a ground side, unless a test stands before it.
+    PreferGround "prefer_ground" Strategy Next {}
+    /// Lists goals whose sides are variables last.
+    PreferKnown "prefer_known" Strategy Next {}
+    /// Moves to the next listed goal, or jumps.
+    SelectGoal "select_goal" Strategy Next { otherwise: Label }
+    /// Moves to a call in the answer that only a search can evaluate, as a new goal, or jumps.
+    SelectUnsolved "select_unsolved" Strategy Next { otherwise: Label }
+    /// Jumps if the goal passes a test.
+    Branch "branch" Strategy Next { test: u32, destination: Label }
+    /// Jumps, forwards or backwards.
+    Continue "continue" Strategy End { destination: Label }
+    /// Moves to a side of the goal: 0 or 1.
+    MoveToSide "move_to_side" Strategy Next { side: u32 }
+    /// Moves to the goal's next call that may be rewritten, outermost and leftmost first, or jumps.
+    MoveToCall "move_to_call" Strategy Next { otherwise: Label }
+    /// Moves to the call that a built-in's condition waits for, or jumps.
+    MoveToOperand "move_to_operand" Strategy Next { otherwise: Label }
+    /// Adds an alternative to the coming choice.
+    Offer "offer" Strategy Next { alternative: Label }
+    /// Adds an alternative for each rule of the call at this occurrence.
+    OfferRules "offer_rules" Strategy Next { alternative: Label }
+    /// For a source that is a variable: adds one for each rule of each function that can derive the target.
+    OfferFunctions "offer_functions" Strategy Next { alternative: Label }
+    /// Pushes a choice point with the alternatives offered, and starts one. With none, it fails.
+    Choose "choose" Strategy End { retry: Label }
+    /// Returns to the newest choice point, and starts another alternative. Each such return in narrowing code counts as one too.
+    Backtrack "backtrack" Strategy End {}
+    /// Moves to the goal, the occurrence and the rule that the alternative was offered for.
+    MoveBack "move_back" Strategy Next {}
+    /// Unifies the sides of the goal.
+    ReflectGoal "reflect_goal" Strategy Next {}
+    /// Replaces the goal by one for each pair of arguments, or fails if the heads differ.
+    Decompose "decompose" Strategy Next {}
+    /// Unifies the call at the occurrence with the rule's left side, and puts the right side there.
+    NarrowAt "narrow_at" Strategy Next {}
+    /// `narrow_at` that leaves the arguments to subgoals with this relation: the papers' restructure and expand.
+    NarrowLazily "narrow_lazily" Strategy Next { relation: Symbol }
+    /// Starts the program again. Here the collector may run, and the search order may pause the branch.
+    Restart "restart" Strategy End {}
+    /// Ends the branch with an answer, in normal form if asked. Goals that wait are its constraints.
+    Answer "answer" Strategy End { normalizes: u32 }
 }

@@ -1,6 +1,7 @@
 //! Bytecode: the instruction table, modules, match plans, their verifier and their file format.
 
 mod file;
+mod goal_tests;
 mod instructions;
 mod liveness;
 mod module;
@@ -11,6 +12,7 @@ mod primitives;
 mod verify;
 
 pub use file::{BytecodeFile, FileError, MAX_FILE_BYTES, is_bytecode};
+pub use goal_tests::GoalTest;
 pub(crate) use instructions::view;
 pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};

@@ -19,6 +19,9 @@ pub struct Module {
     pub functions: Vec<Function>,
     /// Narrowing code, in the order of its offsets.
     pub procedures: Vec<Procedure>,
+    /// The program of the query's published strategy, if it has one. It follows all other code.
+    #[serde(skip)]
+    pub strategy: Range<u32>,
     /// Where the code came from, in the order of its offsets.
     pub notes: Vec<Note>,
     pub cache_slots: u32,
@@ -187,6 +190,7 @@ impl Module {
         self.functions.truncate(checkpoint.functions);
         self.procedures.truncate(checkpoint.procedures);
         self.notes.truncate(checkpoint.notes);
+        self.strategy = 0..0;
     }
 
     /// The instructions in a range of code, each with its offset, as far as they can be decoded.

@@ -12,7 +12,7 @@ pub struct Use(pub u32);
 #[repr(transparent)]
 pub struct Def(pub u32);
 
-/// A later offset in the same function or procedure.
+/// A later offset in the same function or procedure, or any offset in a strategy's program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
 pub struct Label(pub u32);

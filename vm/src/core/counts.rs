@@ -23,6 +23,8 @@ pub struct Counts {
     pub by_offset: Vec<u64>,
     /// The further applications that the `span` at an offset stood for.
     pub spanned: FxHashMap<u32, u64>,
+    /// The returns to choice points of narrowing code. Each counts as a `backtrack`.
+    pub backtracks: u64,
     /// The rewrites that each instruction of simplifying code performs.
     weights: Vec<u32>,
     pub(crate) max_steps: u64,
@@ -55,6 +57,17 @@ impl Counts {
         self.by_offset[offset as usize] += 1;
         totals.instructions += 1;
         Ok(())
+    }
+
+    /// Counts the instruction at an offset again, for a step that has walked many terms.
+    pub(crate) fn repeat(&mut self, offset: u32, times: u64, totals: &mut Totals) {
+        self.by_offset[offset as usize] += times;
+        totals.instructions += times;
+    }
+
+    pub(crate) fn backtrack(&mut self, totals: &mut Totals) {
+        self.backtracks += 1;
+        totals.instructions += 1;
     }
 
     pub(crate) fn span(&mut self, offset: u32, steps: usize, totals: &mut Totals) {

@@ -33,6 +33,8 @@ pub(super) struct Choice {
     alive: u32,
     /// The length of the pool of clauses.
     pub pool: u32,
+    /// While counting: whether the search order has taken one of its alternatives.
+    was_taken: bool,
 }
 
 impl Solver<'_> {
@@ -43,7 +45,14 @@ impl Solver<'_> {
         let (saved, goal_count, alive) =
             (state.saved.len(), state.goals.all.len(), state.goals.alive);
         let (alive, pool) = (alive as u32, state.clause_pool.len() as u32);
-        state.choices.push(Choice { alternatives, saved, goal_count, alive, pool });
+        state.choices.push(Choice {
+            alternatives,
+            saved,
+            goal_count,
+            alive,
+            pool,
+            was_taken: false,
+        });
         state.saved.push(first);
         self.core.heap.push_mark();
     }
@@ -60,6 +69,17 @@ impl Solver<'_> {
         (state.continuation, state.goals.made_calls) = (Value::NONE, Value::NONE);
         state.attempt = Attempt::NONE;
         state.saved[choice.saved]
+    }
+
+    /// Counts a `backtrack`, unless the search order is taking a new choice point's first alternative.
+    #[inline(always)]
+    pub(super) fn count_return(&mut self) {
+        if let Some(counts) = &mut self.core.counts
+            && let Some(choice) = self.state.choices.last_mut()
+            && std::mem::replace(&mut choice.was_taken, true)
+        {
+            counts.backtrack(&mut self.core.totals);
+        }
     }
 
     /// Drops all choice points but the oldest `count`.
@@ -113,6 +133,9 @@ impl Solver<'_> {
     pub(super) fn backtrack(&mut self) -> Option<Control> {
         if self.state.mode != Mode::Prolog || self.state.choices.is_empty() {
             return None;
+        }
+        if let Some(counts) = &mut self.core.counts {
+            counts.backtrack(&mut self.core.totals);
         }
         let first = self.restore_choice();
         let (control, is_last) = match &mut self.state.choices.last_mut()?.alternatives {

@@ -235,7 +235,7 @@ impl Solver<'_> {
                         follow!(self.narrow_plainly(op.procedure))
                     },
                     Reflect => self.reflect(op.procedure, op.arguments),
-                    Backtrack => break Control::Fail,
+                    Fail => break Control::Fail,
                     GetValue => fail_unless!(self.core.heap.unify_inline(registers.get(op.left), registers.get(op.right))),
                     GetStructure => fail_unless!(structures::get(&mut self.core.heap, registers.get(op.source), op.symbol, op.fields, registers)),
                     PutStructure => registers.set(op.target, structures::put(&mut self.core.heap, op.symbol, op.fields, registers)),

@@ -1,7 +1,7 @@
 //! The solver between answers and between searches, and the ways to start it.
 
 use super::goal::Task;
-use super::policies::{Plan, PolicyRun};
+use super::policies::{Doubts, Plan, PolicyRun};
 use super::tables::Tables;
 use super::{Control, Mode, Solver, SolverState, impossible_search};
 use crate::code::{ProcedureId, Verified};
@@ -88,6 +88,11 @@ impl IdleSolver {
         self.resume(core, simplifier, |solver, policy| {
             PolicyRun::start(solver, plan).map(|run| *policy = Some(run))
         })
+    }
+
+    /// The calls that the published strategy has compared without knowing that they have values.
+    pub fn take_doubts(&mut self) -> Doubts {
+        self.policy.as_mut().map(PolicyRun::take_doubts).unwrap_or_default()
     }
 
     pub fn next_answer(

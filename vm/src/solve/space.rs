@@ -164,6 +164,7 @@ impl Space for Solver<'_> {
     }
 
     fn take(&mut self, alternative: u32, is_last: bool) -> Result<(), Halt> {
+        self.count_return();
         let saved = self.restore_choice();
         let alternative = alternative as usize;
         self.state.resume = match self.state.choices.last().map(|choice| &choice.alternatives) {

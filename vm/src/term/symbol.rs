@@ -53,11 +53,20 @@ fixed_symbols! {
     GREATER ">" 2,
     GREATER_OR_EQUAL ">=" 2,
     INTEGER "integer" 1,
+    // Only the goals of the published strategies hold these.
+    COMPUTES "$computes" 2,
+    IS_VALUE "$is_value" 2,
+    NON_BASIC "$non_basic" 1,
 }
 
 impl Symbol {
     pub const fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// Whether it is the machine's own, which no program can name.
+    pub const fn is_internal(self) -> bool {
+        self.0 >= Self::COMPUTES.0 && self.0 <= Self::NON_BASIC.0
     }
 
     /// Whether this is a built-in function in a program that gives no rules for it.

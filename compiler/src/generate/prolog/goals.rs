@@ -186,7 +186,7 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
     /// One branch; a missing one fails.
     fn branch(&mut self, body: Option<Term<'a>>, level: Use, then: Option<Label>) -> Emitted {
         let Some(body) = body else {
-            self.writer.emit(Instruction::Backtrack {});
+            self.writer.emit(Instruction::Fail {});
             return Ok(());
         };
         self.body(body, level, then)
@@ -200,7 +200,7 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
     fn simple_goal(&mut self, goal: Term<'a>, level: Use, otherwise: Label) -> Emitted {
         let instruction = match self.form(goal) {
             Form::True => return Ok(()),
-            Form::Fail => Instruction::Backtrack {},
+            Form::Fail => Instruction::Fail {},
             Form::Cut => Instruction::Cut { level },
             Form::CutTo(level) => {
                 Instruction::Cut { level: self.writer.put(level, Reading::Data)? }

@@ -159,7 +159,7 @@ fn clause<'o, 'a: 'o>(
     goals.finish(body, level)?;
     let prechecks = writer.prechecks(&head, first_test);
     if writer.body.place(fail) {
-        writer.emit(Instruction::Backtrack {});
+        writer.emit(Instruction::Fail {});
     }
     writer.place_clause(procedure, (patterns, prechecks), false, true)
 }

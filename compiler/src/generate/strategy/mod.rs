@@ -1,9 +1,13 @@
-//! Code for the published strategies: one clause for each rule that a goal can reach. The clause
-//! unifies the rule's left side as data, and builds its right side and its conditions.
+//! Code for the published strategies: the strategy's program, and one clause for each rule that a
+//! goal can reach. The clause unifies the rule's left side as data, and builds its right side and
+//! its conditions.
 
 mod built_ins;
+mod program;
 mod scope;
+mod searched;
 
+pub use program::write as write_program;
 pub use scope::{Feature, Scope, reaches_call};
 
 use super::body::Body;
@@ -17,9 +21,39 @@ use bumpalo::Bump;
 use std::collections::BTreeMap;
 use strait_vm::Budget;
 use strait_vm::code::{Instruction, Module, NoteKind, Pattern, ProcedureId, Use};
-use strait_vm::policies::{
-    COMPUTES, IS_VALUE, JOINS, NON_BASIC, Plan, Policy, REACHES, RuleCode, Settings,
-};
+use strait_vm::policies::{Plan, RuleCode};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Policy {
+    /// Reflect, or narrow at any occurrence.
+    Narrowing,
+    /// `Narrowing` at basic positions.
+    Basic,
+    /// `Narrowing` on goals in normal form, without constructor clashes.
+    Normalizing,
+    /// Decompose, restructure, bind and expand.
+    Decomposition,
+    /// Oriented goals, pruned by derivability and joinability.
+    GoalDirected,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub policy: Policy,
+    /// Plain rewriting: a variable may stand for a reducible term, and answers are not simplified.
+    pub is_plain: bool,
+    /// Drop a goal that is an instance of one above it.
+    pub subsumes: bool,
+    /// Show goals to the search order's loop check, which no paper has.
+    pub checks_loops: bool,
+}
+
+impl Settings {
+    /// Whether it never rewrites what a variable stands for.
+    pub fn is_basic(&self) -> bool {
+        self.policy == Policy::Basic || self.policy == Policy::GoalDirected && !self.is_plain
+    }
+}
 
 /// A condition in the form that the strategies solve.
 #[derive(Clone, Copy, Debug)]
@@ -77,12 +111,23 @@ pub fn compile<'a>(
     sources.extend(scope.built_ins.iter().flat_map(|&symbol| built_ins::rules(arena, symbol)));
 
     let id = ProcedureId(module.procedures.len() as u32);
+    let mut plan = Plan {
+        procedure: id,
+        rules: BTreeMap::new(),
+        matching: BTreeMap::new(),
+        searched: BTreeMap::new(),
+        hides_unsolved: false,
+        marks_non_basic: settings.is_basic(),
+        // Taking a branch would make it non-basic.
+        delays_branches: settings.policy != Policy::Basic
+            && !settings.is_plain
+            && scope.role(Symbol::IF) == Role::BuiltIn,
+        checks_loops: settings.checks_loops,
+    };
     let mut output = Output::new(module, signature, arena, budget);
     let mut writer = Writer::new(&mut output, None, id.0 + 1);
     writer.body = Body::new(2);
     let mut procedure = writer.place_entry(None, false)?;
-    let mut plan =
-        Plan { settings, procedure: id, rules: BTreeMap::new(), matching: BTreeMap::new() };
     for (clause, source) in sources.iter().enumerate() {
         writer.start_rule(source.variable_count, source.number, source.origin);
         source.number.inspect(|&number| writer.body.note(NoteKind::Applies(number)));
@@ -97,6 +142,9 @@ pub fn compile<'a>(
         }
     }
     module.procedures.push(procedure);
+    plan.searched = searched::functions(scope, module, &plan.rules);
+    plan.hides_unsolved = !plan.searched.is_empty() && scope.find(&[Feature::Difference]).is_some();
+    program::write(settings, module);
     Ok(plan)
 }
 
@@ -203,10 +251,10 @@ impl<'a> Lowering<'_, 'a> {
         self.push(&mut list, source.right, marks);
         for &subgoal in &source.subgoals {
             let (relation, sides, rewritten) = match subgoal {
-                Subgoal::Joins(left, right) => (JOINS, [left, right], 2),
-                Subgoal::Reaches(left, right) => (REACHES, [left, right], 1),
-                Subgoal::Computes(call, value) => (COMPUTES, [call, value], 0),
-                Subgoal::IsValue(term) => (IS_VALUE, [term, nil], 0),
+                Subgoal::Joins(left, right) => (Symbol::EQUAL, [left, right], 2),
+                Subgoal::Reaches(left, right) => (Symbol::REACHES, [left, right], 1),
+                Subgoal::Computes(call, value) => (Symbol::COMPUTES, [call, value], 0),
+                Subgoal::IsValue(term) => (Symbol::IS_VALUE, [term, nil], 0),
             };
             (0..2).for_each(|side| self.push(&mut list, sides[side], marks && side < rewritten));
             list.push(Head::Symbol(relation), 2);
@@ -231,8 +279,7 @@ impl<'a> Lowering<'_, 'a> {
             while let Some((part, _, holds_call)) = open.pop_if(|top| top.1 == position + 1) {
                 builder.push(part.head(), part.arguments().count());
                 if marks && !holds_call && open.last().is_none_or(|parent| parent.2) {
-                    builder.push(Head::Symbol(Symbol::NIL), 0);
-                    builder.push(Head::Symbol(NON_BASIC), 2);
+                    builder.push(Head::Symbol(Symbol::NON_BASIC), 1);
                 }
             }
         }

@@ -1,13 +1,14 @@
 //! The rules that a goal can reach, and what in them some strategy cannot handle.
 
-use crate::analysis::{Goal, Role, goals_of};
+use crate::analysis::{Analysis, Goal, Role, goals_of};
 use crate::print::indicator;
+use crate::prove::priority::Priority;
 use crate::rules::{
     Condition, Origin, Relation, Rule, RuleKind, RuleSet, Signature, Symbol, Syntax, Term, Theory,
 };
 use std::collections::{BTreeMap, BTreeSet};
 use strait_vm::code::Module;
-use strait_vm::is_arithmetic;
+use strait_vm::{Budget, Stop, is_arithmetic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
@@ -34,6 +35,8 @@ pub enum Feature {
     CallPattern,
     /// A variable of the goal, or one that a rule brings.
     Unknown,
+    /// Such a variable, unless it is the goal's and stands only on the right of `->*`.
+    UnknownSource,
 }
 
 #[derive(Debug)]
@@ -49,8 +52,8 @@ pub struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// With `is_plain`, an unknown may stand for any call, and so reaches every rule but those
-    /// of library functions that neither the program nor the goal uses.
+    /// With `is_plain`, an unknown that is rewritten may stand for any call, and so reaches every
+    /// rule but those of library functions that neither the program nor the goal uses.
     pub fn new(
         program: &RuleSet<'a>,
         module: &Module,
@@ -70,12 +73,23 @@ impl<'a> Scope<'a> {
         if sides.iter().any(|side| side.variables().next().is_some()) {
             scope.note(Feature::Unknown, None, || "a variable".into());
         }
+        let is_open = |term: Term<'_>| term.variables().next().is_some();
+        let has_open_source =
+            goals_of(goal, &|symbol| scope.role(symbol)).iter().any(|goal| match *goal {
+                Goal::Reach { term, .. } => is_open(term),
+                Goal::Join { left, right, .. } | Goal::Compare { left, right, .. } => {
+                    is_open(left) || is_open(right)
+                }
+            });
+        if has_open_source {
+            scope.note(Feature::UnknownSource, None, || "a variable".into());
+        }
         let mut pending: Vec<_> = sides.into_iter().map(|side| (side, None)).collect();
         let mut is_met = vec![false; signature.symbol_count()];
         let own = program.rules.iter().filter(|rule| !program.is_in_library(rule.origin));
         let mut all = own.map(|rule| (rule.left, Some(rule.origin)));
         loop {
-            let takes_all = is_plain && scope.features.contains_key(&Feature::Unknown);
+            let takes_all = is_plain && scope.features.contains_key(&Feature::UnknownSource);
             let next = pending.pop().or_else(|| takes_all.then(|| all.next())?);
             let Some((term, origin)) = next else { break };
             for symbol in term.symbols() {
@@ -100,6 +114,27 @@ impl<'a> Scope<'a> {
     pub fn find(&self, features: &[Feature]) -> Option<(&str, Option<Origin>)> {
         let (text, origin) = features.iter().find_map(|feature| self.features.get(feature))?;
         Some((text, *origin))
+    }
+
+    /// The first of these rules that an earlier one takes calls from in evaluation, and that one.
+    pub fn first_shadowed(
+        &self,
+        program: &RuleSet<'a>,
+        budget: &Budget,
+    ) -> Result<Option<[Rule<'a>; 2]>, Stop> {
+        let rules = self.rules.iter().map(|&(_, rule)| rule).collect();
+        let signature = program.signature.clone();
+        let reached = RuleSet { signature, rules, queries: Vec::new(), files: Vec::new() };
+        let analysis = Analysis::new(&reached, &[], budget)?;
+        let priority = Priority::new(&analysis, budget)?;
+        let ordered = analysis.defined().filter(|&function| priority.order_matters(function));
+        let pairs = ordered.filter_map(|function| {
+            let rules = &analysis.function(function).rules;
+            (0..rules.len()).find_map(|index| {
+                Some([&rules[index], &rules[priority.shadows(function, index).next()?.rule]])
+            })
+        });
+        Ok(pairs.min_by_key(|pair| pair[0].number).map(|pair| pair.map(|planned| planned.rule)))
     }
 
     pub(super) fn role(&self, symbol: Symbol) -> Role {
@@ -150,6 +185,7 @@ impl<'a> Scope<'a> {
         let name = || rule.left.symbol().map_or(String::new(), |head| indicator(signature, head));
         let operations = rule.left.subterms().filter(|&part| self.computes(part)).count();
         let is_choice = rule.kind == RuleKind::Choice && rule.right != Term::TRUE;
+        let is_open = brings_variables(rule);
         let matches_calls = rule.left.arguments().any(|pattern| self.holds_call(pattern));
         for (is_used, feature, text) in [
             (matches_calls, Feature::CallPattern, "a call inside a left side of"),
@@ -160,7 +196,8 @@ impl<'a> Scope<'a> {
             ),
             (is_choice, Feature::Choice, "the choice (`~>`) of"),
             (rule.kind == RuleKind::Lemma, Feature::Lemma, "the lemma (`=>`) of"),
-            (brings_variables(rule), Feature::Unknown, "a new variable in a rule of"),
+            (is_open, Feature::Unknown, "a new variable in a rule of"),
+            (is_open, Feature::UnknownSource, "a new variable in a rule of"),
         ] {
             if is_used {
                 self.note(feature, origin, || format!("{text} `{}`", name()));

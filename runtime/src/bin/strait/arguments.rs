@@ -47,8 +47,10 @@ pub enum Command {
         #[arg(short, long, value_name = "OUT.eqb")]
         output: Option<PathBuf>,
     },
-    /// List the bytecode under the rules that it came from
-    #[command(after_help = "Example:\n  strait disasm lists.eq")]
+    /// List the bytecode under the rules that it came from, after the program of `--strategy`
+    #[command(
+        after_help = "Examples:\n  strait disasm lists.eq\n  strait disasm lists.eq --strategy basic"
+    )]
     Disasm { file: PathBuf },
     /// Count instructions by opcode, function and rule
     #[command(
@@ -168,9 +170,9 @@ pub struct Options {
     /// Stop at this much memory, such as 64M or 2G [default: half of the machine's, at most 8 GB]
     #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
     pub max_memory: Option<usize>,
-    /// How to solve
-    #[arg(long, global = true, value_enum, default_value_t)]
-    pub strategy: Strategy,
+    /// How to solve [default: auto]
+    #[arg(long, global = true, value_enum)]
+    pub strategy: Option<Strategy>,
     /// The order of the search
     #[arg(long, global = true, value_enum, default_value_t)]
     pub search: Search,

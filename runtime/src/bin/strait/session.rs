@@ -155,7 +155,7 @@ impl Session {
 
     pub fn solve_options(&self) -> SolveOptions {
         let options = SolveOptions::default()
-            .strategy(self.options.strategy.into())
+            .strategy(self.options.strategy.unwrap_or_default().into())
             .order(self.options.search.into())
             .subsume(self.options.subsume)
             .simplify(!self.options.no_simplify);

@@ -1,10 +1,12 @@
 //! The verifier. The dispatch loops run unchecked, so they only ever see a [`Verified`] module.
 //!
-//! This file checks a module's tables, `flow` its registers and jumps, and `operands` the rest.
+//! This file checks a module's tables, `flow` its registers and jumps, `strategy` the steps of a
+//! strategy's program, and `operands` the rest.
 
 mod error;
 mod flow;
 mod operands;
+mod strategy;
 
 pub use error::InvalidCode;
 
@@ -84,7 +86,7 @@ impl Verified {
 fn is_intact(symbol: Symbol, shape: &Shape) -> bool {
     shape.arity == Symbol::FIXED[symbol.index()].1
         && !shape.is_counted()
-        && (shape.theory == Theory::Free || symbol > Symbol::REACHES)
+        && (shape.theory == Theory::Free || symbol > Symbol::REACHES && !symbol.is_internal())
 }
 
 fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
@@ -146,7 +148,8 @@ fn check_from(module: &Module, start: Checkpoint, budget: &Budget) -> Result<usi
     let functions = &module.functions[start.functions..];
     let procedures = &module.procedures[start.procedures..];
     let mut offset = start.code as u32;
-    for range in functions.iter().map(|f| &f.code).chain(procedures.iter().map(|p| &p.code)) {
+    let ranges = functions.iter().map(|f| &f.code).chain(procedures.iter().map(|p| &p.code));
+    for range in ranges.chain(Some(&module.strategy).filter(|range| !range.is_empty())) {
         require(range.start == offset && range.start < range.end, "the code has a gap")?;
         offset = range.end;
     }
@@ -164,6 +167,7 @@ fn check_from(module: &Module, start: Checkpoint, budget: &Budget) -> Result<usi
     }
     procedures.iter().try_for_each(|procedure| check_procedure(module, procedure))?;
     functions.iter().try_for_each(|function| flow::check_function(module, function, budget))?;
+    strategy::check(module)?;
     (start.procedures..module.procedures.len()).try_fold(0, |longest, index| {
         Ok(flow::check_procedure(module, index, budget)?.max(longest))
     })

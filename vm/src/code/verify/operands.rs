@@ -1,8 +1,8 @@
 //! Checks that an instruction's operands fit each other.
 
 use crate::code::{
-    Callee, Case, Function, Instruction, MAX_REGISTERS, Module, Operation, Primitive, ProcedureId,
-    Use, Variant,
+    Callee, Case, Function, GoalTest, Instruction, MAX_REGISTERS, Module, Operation, Primitive,
+    ProcedureId, Use, Variant,
 };
 use crate::{Symbol, Theory, is_comparison};
 
@@ -145,7 +145,7 @@ impl Site<'_> {
             | I::Return { .. }
             | I::ReturnConstant { .. }
             | I::Narrow { .. }
-            | I::Backtrack {}
+            | I::Fail {}
             | I::GetValue { .. }
             | I::PutVariable { .. }
             | I::Deallocate { .. }
@@ -154,6 +154,46 @@ impl Site<'_> {
             | I::GetLevel { .. }
             | I::GetDepth { .. }
             | I::Cut { .. } => true,
+            I::Branch { test, .. } => (*test as usize) < GoalTest::ALL.len(),
+            I::MoveToSide { side } => *side < 2,
+            I::NarrowLazily { relation } => [Symbol::EQUAL, Symbol::REACHES].contains(relation),
+            // These have at most labels and flags. `strategy` checks the order of their steps.
+            I::Normalize {}
+            | I::MatchRule { .. }
+            | I::Sweep {}
+            | I::NextGoal { .. }
+            | I::EndSweep { .. }
+            | I::SolveBuiltIn { .. }
+            | I::DecideDifference { .. }
+            | I::ReflectIdentical { .. }
+            | I::ReflectVariable { .. }
+            | I::ReflectNormal { .. }
+            | I::Orient { .. }
+            | I::PruneClash {}
+            | I::PruneUnderivable {}
+            | I::PruneUnjoinable {}
+            | I::PruneSubsumed {}
+            | I::PruneUnsolved {}
+            | I::Prune {}
+            | I::ListGoals {}
+            | I::PreferGround {}
+            | I::PreferKnown {}
+            | I::SelectGoal { .. }
+            | I::SelectUnsolved { .. }
+            | I::Continue { .. }
+            | I::MoveToCall { .. }
+            | I::MoveToOperand { .. }
+            | I::Offer { .. }
+            | I::OfferRules { .. }
+            | I::OfferFunctions { .. }
+            | I::Choose { .. }
+            | I::Backtrack {}
+            | I::MoveBack {}
+            | I::ReflectGoal {}
+            | I::Decompose {}
+            | I::NarrowAt {}
+            | I::Restart {}
+            | I::Answer { .. } => true,
         }
     }
 }

@@ -1,14 +1,31 @@
 //! Simplifying terms with logic variables, by the compiled functions.
 
-use super::terms::position;
-use super::{JOINS, Mover, REACHES, RuleCode};
+use super::terms::{Path, position, rewritten_sides};
+use super::{Mover, RuleCode};
 use crate::observer::Action;
 use crate::term::Variables;
 use crate::{Halt, Symbol, Value};
 
+/// Copying a word off the heap or back takes this much longer than looking at one.
+const COPY_SURCHARGE: usize = 7;
+
 impl Mover<'_, '_> {
     /// The normal forms of the terms, over the same variables. A safe point.
     pub(super) fn normal_forms(&mut self, terms: &[Value]) -> Result<Vec<Value>, Halt> {
+        if !self.plan.hides_unsolved {
+            return self.simplified(terms);
+        }
+        // A comparison would take an unsolved call for data, so it sees a variable in its place.
+        let mut hidden = Vec::new();
+        let shown = self.hide_unsolved(terms, &mut hidden)?;
+        let mut normal = self.simplified(&[shown, hidden.concat()].concat())?;
+        for pair in normal.split_off(terms.len()).chunks(2) {
+            self.solver.core.heap.unify(pair[0], pair[1]);
+        }
+        Ok(normal.into_iter().map(|term| self.solver.core.heap.resolve(term)).collect())
+    }
+
+    fn simplified(&mut self, terms: &[Value]) -> Result<Vec<Value>, Halt> {
         let solver = &mut *self.solver;
         let mut variables = Vec::new();
         terms.iter().for_each(|&term| solver.core.heap.variables_into(term, &mut variables));
@@ -20,7 +37,9 @@ impl Mover<'_, '_> {
         solver.core.heap.has_rigid = false;
         let mut result = solver.core.export(&normal)?;
         result.thaw(0);
-        self.work += 8 * (graph.word_count() + result.word_count());
+        let words = graph.word_count() + result.word_count();
+        self.work += words;
+        self.surcharge += COPY_SURCHARGE * words;
         let mut copies = solver.core.heap.import(&result, Variables::Fresh)?;
         let normal = copies.split_off(variables.len());
         for (&copy, &original) in copies.iter().zip(&solver.core.roots[base..]) {
@@ -56,10 +75,12 @@ impl Mover<'_, '_> {
         let matching = &self.plan.matching;
         for index in 0..if matching.is_empty() { 0 } else { self.goals().len() } {
             let (goal, mut heads) = (self.goals()[index], Vec::new());
-            self.visit_calls(goal, rewritten_sides(goal), |head| {
+            let mut path = Path::new();
+            while rewritten_sides(goal) > 0
+                && let Some(head) = self.next_call(goal, &mut path)?
+            {
                 heads.push(head);
-                false
-            })?;
+            }
             // From the last, so that arguments come before their calls.
             for (number, head) in heads.iter().enumerate().rev() {
                 for &rule in matching.get(head).into_iter().flatten() {
@@ -75,13 +96,13 @@ impl Mover<'_, '_> {
     fn rewrite_at(&mut self, index: usize, number: usize, rule: RuleCode) -> Result<bool, Halt> {
         let find = |mover: &mut Self| {
             let goal = mover.goals()[index];
-            mover.path_to_call(goal, rewritten_sides(goal), number)
+            mover.path_to_call(goal, number)
         };
         self.solver.safe_point()?;
         let (path, left) = (find(self)?, self.variable()?);
         let parts = self.run(rule.clause, left)?.expect("a variable unifies with a left side");
         let (call, left) = (self.subterm(&path), self.solver.core.heap.resolve(left));
-        if !(self.is_instance(call, left)? && self.solver.core.heap.unify(left, call)) {
+        if !(self.matches(left, call)? && self.solver.core.heap.unify(left, call)) {
             return Ok(false);
         }
         let tests: Vec<Value> = parts[1..].iter().map(|&test| self.sides(test)[0]).collect();
@@ -94,7 +115,7 @@ impl Mover<'_, '_> {
             let value =
                 self.solver.core.heap.apply_built_in(comparison, operands, &mut Vec::new())?;
             if value != Some(Value::TRUE)
-                || comparison == Symbol::DIFFER && self.may_search(operands)
+                || comparison == Symbol::DIFFER && self.holds_unsolved(operands)?
             {
                 return Ok(false);
             }
@@ -107,14 +128,5 @@ impl Mover<'_, '_> {
         let goal = self.replace_subterm(&path, right)?;
         self.replace_goal(index, &[goal])?;
         Ok(true)
-    }
-}
-
-/// How many of a goal's sides, from the left, may be rewritten.
-pub(super) fn rewritten_sides(goal: Value) -> usize {
-    match goal.symbol() {
-        Some(JOINS) => 2,
-        Some(REACHES) => 1,
-        _ => 0,
     }
 }

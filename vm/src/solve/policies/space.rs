@@ -1,14 +1,12 @@
-//! A policy as a search space. Every move is a choice, so every search order can steer it.
+//! A strategy's program as a search space. Every move is a choice, so every order can steer it.
 
-use super::eager::Outcome;
-use super::terms::items;
-use super::{ANCESTORS, COMPUTES, GOALS, IS_VALUE, Mover, Plan, Policy, VARIABLES};
-use crate::Answer;
+use super::choices::Choices;
+use super::dispatch::Exit;
+use super::{Doubts, GOALS, Mover, Plan, VARIABLES};
 use crate::core::Core;
-use crate::observer::{Failure, Picture};
 use crate::search::{Event, Space, State};
 use crate::solve::Solver;
-use crate::{Halt, Stop, Symbol, Value};
+use crate::{Halt, Stop, Value};
 
 /// Looking at this many goals or subterms costs as much as one step of the default solver.
 const WORK_PER_FUEL: usize = 8;
@@ -16,20 +14,14 @@ const WORK_PER_FUEL: usize = 8;
 const LEAST_PASSES: u32 = 8;
 const LARGEST_SIZE: u64 = 1 << 16;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Phase {
-    Take(u32),
-    Simplify,
-    /// The space stands at a choice, or its branch has ended.
-    Rest,
-}
-
-/// The search for one goal under a [`Policy`].
+/// The search for one goal under a published strategy.
 #[derive(Debug)]
 pub(in crate::solve) struct PolicyRun {
     plan: Plan,
-    phase: Phase,
-    choices: usize,
+    /// Where the program goes on. None at a choice, and at the end of a branch.
+    next: Option<u32>,
+    choices: Choices,
+    doubts: Doubts,
 }
 
 struct PolicySpace<'s, 'm> {
@@ -39,151 +31,67 @@ struct PolicySpace<'s, 'm> {
 
 impl PolicyRun {
     pub fn start(solver: &mut Solver<'_>, plan: Plan) -> Result<Self, Halt> {
-        let mut mover = Mover { solver, plan: &plan, work: 0 };
+        let next = solver.core.module.strategy.clone().next();
+        let next = Some(next.ok_or_else(crate::solve::impossible_search)?);
+        let mut run = Self { plan, next, choices: Choices::default(), doubts: Doubts::default() };
+        let mut mover = run.mover(solver);
         let variables = mover.variable()?;
         let parts = mover.run(0, variables)?.expect("a variable unifies with a list");
-        mover.solver.core.roots.extend(&[variables, Value::NIL, Value::NIL]);
+        mover.solver.core.roots.extend(&[variables, Value::NIL]);
         mover.set_goals(&parts[1..], Value::NIL)?;
-        Ok(Self { plan, phase: Phase::Simplify, choices: 0 })
+        Ok(run)
     }
 
     pub fn on<'s>(&'s mut self, solver: &'s mut Solver<'_>) -> impl Space {
         PolicySpace { run: self, solver }
     }
-}
 
-impl Mover<'_, '_> {
-    /// A goal as the language writes it.
-    fn written(&mut self, goal: Value) -> Result<Value, Stop> {
-        let [left, right] = self.plain_sides(goal)?;
-        match (Symbol(goal.tag()), right) {
-            (COMPUTES, Value::TRUE) => Ok(left),
-            (COMPUTES, Value::FALSE) => self.make(Symbol::NOT, &[left]),
-            (COMPUTES, _) => self.make(Symbol::EQUAL, &[left, right]),
-            (IS_VALUE, _) => self.make(Symbol::STRICT_EQUAL, &[left, left]),
-            (relation, _) => self.make(relation, &[left, right]),
-        }
+    pub fn take_doubts(&mut self) -> Doubts {
+        std::mem::take(&mut self.doubts)
     }
 
-    /// None unless somebody observes.
-    pub(super) fn picture_goals(&mut self, goals: &[Value]) -> Result<Option<Picture>, Stop> {
-        if !self.solver.core.is_observed() {
-            return Ok(None);
-        }
-        let work = self.work;
-        let terms = goals.iter().map(|&goal| self.written(goal)).collect::<Result<Vec<_>, _>>()?;
-        self.work = work;
-        Ok(Some(self.solver.core.picture(&terms)))
-    }
-
-    pub(super) fn picture_call(&mut self, call: Value) -> Result<Option<Picture>, Stop> {
-        if !self.solver.core.is_observed() {
-            return Ok(None);
-        }
-        let work = self.work;
-        let call = self.unmarked(call)?;
-        self.work = work;
-        Ok(Some(self.solver.core.picture(&[call])))
-    }
-
-    fn report_goals(&mut self) -> Result<(), Stop> {
-        if self.solver.core.is_observed() {
-            let goals = items(&self.solver.core.heap, self.solver.core.roots[GOALS]);
-            self.picture_goals(&goals)?
-                .into_iter()
-                .for_each(|it| self.solver.core.report_state(it));
-        }
-        Ok(())
-    }
-
-    fn fail(&mut self, failure: Failure) -> Event {
-        self.solver.core.explain_failure(failure);
-        Event::Fail
-    }
-
-    /// The goals that wait become the answer's constraints.
-    fn answer(&mut self) -> Result<Answer, Halt> {
-        let mut terms = items(&self.solver.core.heap, self.solver.core.roots[VARIABLES]);
-        let bindings = terms.len();
-        if !self.plan.settings.is_plain
-            && self.solver.core.heap.holds_call(self.solver.core.roots[VARIABLES])
-        {
-            terms = self.normal_forms(&terms)?;
-        }
-        for goal in self.goals().into_iter().filter(|goal| !goal.has_symbol(IS_VALUE)) {
-            terms.push(self.written(goal)?);
-        }
-        Ok(Answer { graph: self.solver.core.export(&terms)?, bindings })
-    }
-
-    /// Takes eager steps, or if there is none, reaches a choice or the end of the branch.
-    fn go_on(&mut self) -> Result<Option<Event>, Halt> {
-        if self.plan.settings.policy == Policy::Normalizing {
-            self.normalize_goals()?;
-            if self.rewrite_once()? {
-                return Ok(None);
-            }
-        }
-        let outcome = self.simplify_goals()?;
-        if matches!(outcome, Outcome::Becomes(())) {
-            return Ok(None);
-        }
-        self.report_goals()?;
-        if let Outcome::Fails(failure) = outcome {
-            return Ok(Some(self.fail(failure)));
-        }
-        let Some(selected) = self.select()? else { return Ok(Some(Event::Answer(self.answer()?))) };
-        let count = u32::try_from(self.count(&selected)).map_err(|_| Stop::Memory)?;
-        if count == 0 {
-            return Ok(Some(Event::Fail));
-        }
-        if self.plan.settings.subsumes && self.is_subsumed()? {
-            return Ok(Some(self.fail(Failure::Subsumed)));
-        }
-        let roots = &self.solver.core.roots;
-        let state = self.make(Symbol::CONS, &[roots[GOALS], roots[ANCESTORS]])?;
-        self.solver.push_barrier(state);
-        self.solver.core.totals.choice_points += u64::from(count > 1);
-        Ok(Some(Event::Choice(count)))
+    fn mover<'s, 'm>(&'s mut self, solver: &'s mut Solver<'m>) -> Mover<'s, 'm> {
+        let Self { plan, choices, doubts, .. } = self;
+        Mover { solver, plan, choices, doubts, focus: Default::default(), work: 0, surcharge: 0 }
     }
 }
 
 impl Space for PolicySpace<'_, '_> {
     fn advance(&mut self, fuel: &mut i32) -> Result<Event, Halt> {
         let mut passes = 0;
-        loop {
+        while let Some(offset) = self.run.next.take() {
             self.solver.safe_point()?;
-            let mut mover = Mover { solver: self.solver, plan: &self.run.plan, work: 0 };
-            let event = match self.run.phase {
-                Phase::Rest => Some(Event::Fail),
-                Phase::Simplify => mover.go_on()?,
-                Phase::Take(alternative) => {
-                    let selected = mover.select()?.expect("it made the choice point");
-                    (!mover.take(&selected, alternative as usize)?).then_some(Event::Fail)
-                }
-            };
-            *fuel -= 1 + (mover.work / WORK_PER_FUEL).min(1 << 24) as i32;
-            self.run.phase = if event.is_some() { Phase::Rest } else { Phase::Simplify };
-            self.run.choices += usize::from(matches!(event, Some(Event::Choice(_))));
+            let mut mover = self.run.mover(self.solver);
+            let exit = mover.execute(offset)?;
+            *fuel -= 1 + ((mover.work + mover.surcharge) / WORK_PER_FUEL).min(1 << 24) as i32;
+            match exit {
+                Exit::Event(event) => return Ok(event),
+                Exit::Resume(offset) => self.run.next = Some(offset),
+            }
             passes += 1;
-            let pauses = *fuel <= 0 && passes >= LEAST_PASSES;
-            if let Some(event) = event.or(pauses.then_some(Event::Pause)) {
-                return Ok(event);
+            if *fuel <= 0 && passes >= LEAST_PASSES {
+                return Ok(Event::Pause);
             }
         }
+        Ok(Event::Fail)
     }
 
     fn take(&mut self, alternative: u32, is_last: bool) -> Result<(), Halt> {
-        let state = self.solver.restore_choice();
-        self.solver.core.roots.set(GOALS, self.solver.core.heap.argument(state, 0));
-        self.solver.core.roots.set(ANCESTORS, self.solver.core.heap.argument(state, 1));
-        self.run.phase = Phase::Take(alternative);
-        self.keep_choices(self.run.choices - usize::from(is_last));
+        let retry = self.run.choices.pick(alternative);
+        let mut mover = self.run.mover(self.solver);
+        self.run.next = match retry {
+            None => Some(mover.enter_alternative()),
+            Some(retry) => match mover.execute(retry)? {
+                Exit::Resume(offset) => Some(offset),
+                Exit::Event(_) => None,
+            },
+        };
+        self.keep_choices(self.run.choices.count() - usize::from(is_last));
         Ok(())
     }
 
     fn keep_choices(&mut self, count: usize) {
-        self.run.choices = self.run.choices.min(count);
+        self.run.choices.truncate(count);
         self.solver.cut_to(count);
     }
 
@@ -198,7 +106,7 @@ impl Space for PolicySpace<'_, '_> {
     }
 
     fn state(&mut self, max_words: usize) -> State {
-        if !self.run.plan.settings.checks_loops || self.run.phase != Phase::Rest {
+        if !self.run.plan.checks_loops || self.run.next.is_some() {
             return State::Unknown;
         }
         let terms = [self.solver.core.roots[GOALS], self.solver.core.roots[VARIABLES]];
@@ -212,7 +120,7 @@ impl Space for PolicySpace<'_, '_> {
     }
 
     fn poll(&mut self, held: usize) -> Result<(), Stop> {
-        self.solver.poll(held)
+        self.solver.poll(held + self.run.choices.bytes() + self.run.doubts.bytes())
     }
 
     fn core(&mut self) -> &mut Core {

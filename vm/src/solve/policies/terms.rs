@@ -1,6 +1,6 @@
 //! Goals and their subterms on the heap. Nothing here is a safe point.
 
-use super::{GOALS, Mover, NON_BASIC, Policy};
+use super::{GOALS, Mover};
 use crate::term::Heap;
 use crate::{Stop, Symbol, Value};
 
@@ -67,6 +67,7 @@ impl Mover<'_, '_> {
     pub(super) fn replace_goal(&mut self, index: usize, by: &[Value]) -> Result<(), Stop> {
         let (mut first, rests): (Vec<_>, Vec<_>) =
             cells(&self.solver.core.heap, self.solver.core.roots[GOALS]).take(index + 1).unzip();
+        self.work += index;
         first.splice(index.., by.iter().copied());
         self.set_goals(&first, rests[index])
     }
@@ -91,12 +92,16 @@ impl Mover<'_, '_> {
         right: Value,
     ) -> Result<Vec<Value>, Stop> {
         let pairs = self.arguments(left).into_iter().zip(self.arguments(right));
+        self.work += pairs.len();
         pairs.map(|(left, right)| self.make(relation, &[left, right])).collect()
     }
 
     /// The subgoals for a goal whose sides keep their heads, unless those differ.
-    pub(super) fn decompose(&mut self, goal: Value) -> Result<Option<Vec<Value>>, Stop> {
+    pub(super) fn decomposed(&mut self, goal: Value) -> Result<Option<Vec<Value>>, Stop> {
         let [left, right] = self.sides(goal);
+        if [left, right].iter().all(|side| !side.is_boxed() && !side.is_variable()) {
+            return Ok((left == right).then(Vec::new));
+        }
         let Some(head) = if left.is_variable() { right } else { left }.symbol() else {
             return Ok(self.solver.core.heap.unify(left, right).then(Vec::new));
         };
@@ -110,7 +115,7 @@ impl Mover<'_, '_> {
 
     /// What a side that may be rewritten stands for, without its marks.
     pub(super) fn unmarked(&mut self, term: Value) -> Result<Value, Stop> {
-        if !self.plan.settings.is_basic() {
+        if !self.plan.marks_non_basic {
             return Ok(term);
         }
         let (mut pending, mut done) = (vec![(term, false)], Vec::new());
@@ -118,7 +123,7 @@ impl Mover<'_, '_> {
             self.work += 1;
             match term.symbol().filter(|_| term.is_boxed()) {
                 None => done.push(term),
-                Some(NON_BASIC) => done.push(self.sides(term)[0]),
+                Some(Symbol::NON_BASIC) => done.extend(self.arguments(term)),
                 Some(symbol) if is_ready => {
                     let arity = self.solver.core.heap.shapes.size(term);
                     let arguments = done.split_off(done.len() - arity);
@@ -133,56 +138,55 @@ impl Mover<'_, '_> {
         Ok(done[0])
     }
 
-    /// Shows `visit` each call that may be rewritten in the first `sides` of a goal, outermost and
-    /// leftmost first, until it says to stop. Gives the path to where it stopped.
-    pub(super) fn visit_calls(
+    /// The sides of a goal, without their marks.
+    pub(super) fn plain_sides(&mut self, goal: Value) -> Result<[Value; 2], Stop> {
+        let mut sides = self.sides(goal);
+        for side in &mut sides[..rewritten_sides(goal)] {
+            *side = self.unmarked(*side)?;
+        }
+        Ok(sides)
+    }
+
+    /// Moves the path on to the goal's next call that may be rewritten, outermost and leftmost
+    /// first, and gives its symbol. An empty path stands before the first call and after the last.
+    pub(super) fn next_call(
         &mut self,
         goal: Value,
-        sides: usize,
-        mut visit: impl FnMut(Symbol) -> bool,
-    ) -> Result<Path, Stop> {
-        let (heap, settings) = (&self.solver.core.heap, self.plan.settings);
-        // A branch is rewritten once it is taken, unless taking it would make it non-basic.
-        let delays_branches = settings.policy != Policy::Basic
-            && !settings.is_plain
-            && heap.shapes[Symbol::IF].defined
-            && self.solver.core.module.symbols[Symbol::IF.index()].function.is_none();
-        let mut path = vec![(goal, 0)];
+        path: &mut Path,
+    ) -> Result<Option<Symbol>, Stop> {
+        path.push((if path.is_empty() { goal } else { self.subterm(path) }, 0));
+        let heap = &self.solver.core.heap;
         while let Some(&(parent, index)) = path.last() {
-            self.work += 1;
             self.solver.core.budget.check_memory(self.work / 4)?;
             let arity = match parent.symbol() {
-                _ if path.len() == 1 => sides,
-                Some(Symbol::IF) if delays_branches => 1,
-                Some(symbol) if parent.is_boxed() && symbol != NON_BASIC => {
+                Some(Symbol::IS_VALUE) => 1,
+                _ if path.len() == 1 => rewritten_sides(goal),
+                Some(Symbol::IF) if self.plan.delays_branches => 1,
+                Some(symbol) if parent.is_boxed() && symbol != Symbol::NON_BASIC => {
                     heap.shapes.size(parent)
                 }
                 _ => 0,
             };
-            if index == arity {
+            if index >= arity {
                 path.pop();
                 path.last_mut().into_iter().for_each(|above| above.1 += 1);
                 continue;
             }
+            self.work += 1;
             let term = heap.resolve(heap.argument(parent, index));
-            let is_call = !term.has_symbol(NON_BASIC) && heap.shapes.is_call(term);
-            if is_call && visit(Symbol(term.tag())) {
-                break;
+            if heap.shapes.is_call(term) {
+                return Ok(term.symbol());
             }
             path.push((term, 0));
         }
-        Ok(path)
+        Ok(None)
     }
 
-    /// The path to the call with this number, in the order of [`visit_calls`](Self::visit_calls).
-    pub(super) fn path_to_call(
-        &mut self,
-        goal: Value,
-        sides: usize,
-        number: usize,
-    ) -> Result<Path, Stop> {
-        let mut numbers = 0..;
-        self.visit_calls(goal, sides, |_| numbers.next() == Some(number))
+    /// The path to the call with this number, in the order of [`next_call`](Self::next_call).
+    pub(super) fn path_to_call(&mut self, goal: Value, number: usize) -> Result<Path, Stop> {
+        let mut path = Path::new();
+        (0..=number).try_for_each(|_| self.next_call(goal, &mut path).map(drop))?;
+        Ok(path)
     }
 
     pub(super) fn subterm(&self, path: &Path) -> Value {
@@ -192,6 +196,7 @@ impl Mover<'_, '_> {
 
     /// The goal at the top of the path, with another term at its end.
     pub(super) fn replace_subterm(&mut self, path: &Path, by: Value) -> Result<Value, Stop> {
+        self.work += path.len();
         path.iter().try_rfold(by, |inner, &(parent, index)| {
             let mut arguments = self.arguments(parent);
             arguments[index] = inner;
@@ -222,11 +227,37 @@ impl Mover<'_, '_> {
         Ok(false)
     }
 
-    pub(super) fn holds(&mut self, term: Value, variable: Value) -> bool {
-        let work = &mut self.work;
-        self.solver.core.heap.any_part(term, true, |_, part| {
-            *work += 1;
-            part == variable
+    /// [`Heap::any_part`], as work that counts.
+    fn any_part(
+        &mut self,
+        term: Value,
+        only_open: bool,
+        test: impl Fn(&Heap, Value) -> bool,
+    ) -> bool {
+        self.solver.core.heap.any_part(term, only_open, |heap, part| {
+            self.work += 1;
+            test(heap, part)
         })
+    }
+
+    pub(super) fn holds(&mut self, term: Value, variable: Value) -> bool {
+        self.any_part(term, true, |_, part| part == variable)
+    }
+
+    pub(super) fn holds_call(&mut self, term: Value) -> bool {
+        self.any_part(term, false, |heap, part| heap.shapes.is_call(part))
+    }
+
+    pub(super) fn is_ground(&mut self, term: Value) -> bool {
+        !self.any_part(term, true, |_, part| part.is_variable())
+    }
+}
+
+/// How many of a goal's sides, from the left, may be rewritten.
+pub(super) fn rewritten_sides(goal: Value) -> usize {
+    match goal.symbol() {
+        Some(Symbol::EQUAL) => 2,
+        Some(Symbol::REACHES) => 1,
+        _ => 0,
     }
 }

@@ -68,8 +68,13 @@ fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
         }
         Command::Compile { file, output } => compile(session, &file, output),
         Command::Disasm { file } => {
+            let options = &session.options;
+            let names_strategy =
+                options.strategy.is_some() || options.subsume || options.no_simplify;
+            let strategy = names_strategy.then(|| session.solve_options());
             session.load(&file)?.disassemble(
                 &mut session.out,
+                strategy.as_ref(),
                 &session.limits,
                 &session.canceller,
             )?;
