@@ -27,6 +27,7 @@ pub struct Answer {
     pub(crate) names: Arc<[String]>,
     /// A term for each name, then the constraints.
     pub(crate) terms: Vec<Term>,
+    pub(crate) is_checked: bool,
 }
 
 impl Answer {
@@ -45,6 +46,12 @@ impl Answer {
         &self.terms[self.names.len()..]
     }
 
+    /// False if it stays undecided whether the constraints can be met, so that the answer may stand
+    /// for no solution. It then displays with `(unchecked)` at its end.
+    pub fn is_checked(&self) -> bool {
+        self.is_checked
+    }
+
     /// Writes the answer as it displays, as a stream that the canceller can stop.
     pub fn write_to(&self, out: &mut dyn Write, canceller: &Canceller) -> Result<(), Error> {
         if self.names.is_empty() {
@@ -61,7 +68,7 @@ impl Answer {
             let priority = if index < self.names.len() { BINDING } else { CONSTRAINT };
             term.write(out, Some(priority), canceller)?;
         }
-        Ok(())
+        Ok(out.write_all(if self.is_checked { b"" } else { b" (unchecked)" })?)
     }
 }
 

@@ -55,6 +55,7 @@ impl Run {
         self.has_answers = true;
         Ok(Some(Answer {
             names: self.names.clone(),
+            is_checked: answer.is_checked,
             terms: engine.terms(answer.graph, Vec::new()),
         }))
     }

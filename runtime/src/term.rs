@@ -35,6 +35,9 @@ pub(crate) struct Store {
 
 impl Store {
     fn variable_name(&self, number: u32) -> Cow<'_, str> {
+        if Value::rigid(number) == Value::ANY {
+            return "_".into();
+        }
         if let Some(name) = self.names.get(number as usize) {
             return name.into();
         }

@@ -190,12 +190,16 @@ fn check_solving(features: Features, strategy: Strategy) {
     assert!(faults.is_empty(), "{}", reports.collect::<String>());
     let programs = seeds(PROGRAMS).count();
     if programs >= PROGRAMS as usize {
+        // `innermost` says `exhausted` only where no call can get stuck.
+        let least_fifths = if strategy == Strategy::Auto { 4 } else { 1 };
         assert!(
-            tally.searches > 4 * programs && 3 * tally.exhausted > 2 * tally.searches,
+            tally.searches > 4 * programs && 5 * tally.exhausted > least_fifths * tally.searches,
             "{tally:?}"
         );
         assert!(tally.solutions.min(tally.others) > 2 * programs, "{tally:?}");
-        assert!(tally.compiled > 0 || !HAS_NATIVE_CODE || strategy != Strategy::Auto, "{tally:?}");
+        // Only functions that reach no search and no lazy call can become machine code.
+        let has_pure_calls = strategy == Strategy::Auto && !(features.lazy && features.searches);
+        assert!(tally.compiled > 0 || !HAS_NATIVE_CODE || !has_pure_calls, "{tally:?}");
     }
 }
 
@@ -238,67 +242,56 @@ fn evaluation_of_ordered_and_partial_functions() {
 }
 
 #[test]
-#[ignore = "a call that needs a search is compared as data"]
 fn evaluation_with_searches() {
     check_evaluation(Features { lazy: false, ..EVERYTHING });
 }
 
 #[test]
-#[ignore = "a call that needs a search is compared as data"]
 fn evaluation_of_everything() {
     check_evaluation(EVERYTHING);
 }
 
 #[test]
-#[ignore = "answers repeat constraints"]
 fn total_functions() {
     check_solving(PLAIN, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "the solver does not keep the order of rules"]
 fn ordered_rules() {
     check_solving(Features { ordered: true, ..PLAIN }, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "`\\=` misses stuck calls"]
 fn partial_functions() {
     check_solving(Features { partial: true, ..PLAIN }, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "answers repeat constraints"]
 fn lazy_functions() {
     check_solving(Features { lazy: true, partial: true, ..PLAIN }, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "answers hold choices that are not made"]
 fn choices() {
     check_solving(Features { choices: true, ..PLAIN }, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "a call that needs a search is compared as data"]
 fn horn_clauses_and_searching_conditions() {
     check_solving(Features { searches: true, ..PLAIN }, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "the solver does not keep the order of rules"]
 fn everything() {
     check_solving(EVERYTHING, Strategy::Auto);
 }
 
 #[test]
-#[ignore = "answers repeat constraints"]
 fn innermost_on_total_functions() {
     check_solving(PLAIN, Strategy::Innermost);
 }
 
 #[test]
-#[ignore = "the solver does not keep the order of rules"]
 fn innermost_on_everything_strict() {
     check_solving(Features { lazy: false, ..EVERYTHING }, Strategy::Innermost);
 }

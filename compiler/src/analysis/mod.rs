@@ -46,6 +46,11 @@ pub(crate) struct Function<'a> {
     pub is_recursive: bool,
     /// Whether it can reach a choice, or a rule that needs a search.
     pub searches: bool,
+    /// Whether it has rules that only a search can apply. Choices that can derive no constructor,
+    /// as when they only permute, do not count: a call of such a function stands for itself.
+    pub has_search_rules: bool,
+    /// Whether it can reach such a function.
+    pub needs_search: bool,
     /// Whether simplifying alone decides each of its calls on closed arguments.
     pub is_pure: bool,
     /// Whether some left side or pattern matches its calls.
@@ -96,6 +101,7 @@ impl<'r, 'a> Analysis<'r, 'a> {
         }
         analysis.find_components();
         analysis.find_searches();
+        analysis.find_search_rules();
         Ok(analysis)
     }
 
@@ -166,7 +172,7 @@ impl<'r, 'a> Analysis<'r, 'a> {
     }
 
     /// For each symbol, whether it can reach a function that `is_source` picks.
-    fn reaching(&self, is_source: impl Fn(Symbol, &Function<'a>) -> bool) -> Vec<bool> {
+    pub fn reaching(&self, is_source: impl Fn(Symbol, &Function<'a>) -> bool) -> Vec<bool> {
         let mut reaches = vec![false; self.functions.len()];
         let mut pending: Vec<Symbol> =
             self.defined().filter(|&symbol| is_source(symbol, self.function(symbol))).collect();
@@ -178,22 +184,20 @@ impl<'r, 'a> Analysis<'r, 'a> {
         reaches
     }
 
+    /// Narrowing solves `Q + 1` in a left side for a known number, where matching cannot.
+    pub fn solves_arithmetic(&self, planned: &Planned<'_>) -> bool {
+        let is_solved = |symbol| is_arithmetic(symbol) && self.role(symbol) == Role::BuiltIn;
+        planned.rule.kind.narrows() && planned.rule.left.symbols().any(is_solved)
+    }
+
     fn find_searches(&mut self) {
         let needs_search = |planned: &Planned<'_>| {
             planned.rule.kind == RuleKind::Choice || planned.steps.is_none()
         };
         let searches = self.reaching(|_, function| function.rules.iter().any(needs_search));
-        // Narrowing solves `Q + 1` in a left side for a known number, where matching cannot.
-        let solves_arithmetic = |planned: &Planned<'_>| {
-            planned.rule.kind.narrows()
-                && planned
-                    .rule
-                    .left
-                    .symbols()
-                    .any(|symbol| is_arithmetic(symbol) && self.role(symbol) == Role::BuiltIn)
-        };
         let needs_solver = self.reaching(|symbol, function| {
-            self.program.signature.is_lazy(symbol) || function.rules.iter().any(solves_arithmetic)
+            self.program.signature.is_lazy(symbol)
+                || function.rules.iter().any(|it| self.solves_arithmetic(it))
         });
         for (index, function) in self.functions.iter_mut().enumerate() {
             function.searches = searches[index];
@@ -209,6 +213,34 @@ impl<'r, 'a> Analysis<'r, 'a> {
                 }
             }
         }
+    }
+
+    fn find_search_rules(&mut self) {
+        // A choice derives a constructor unless it only leads to other choices that do not.
+        let choices = |symbol: Symbol| {
+            let rules = self.function(symbol).rules.iter().map(|planned| planned.rule);
+            rules.filter(|rule| rule.kind == RuleKind::Choice).map(|rule| rule.right.symbol())
+        };
+        let mut permutes = vec![false; self.functions.len()];
+        self.defined().for_each(|it| permutes[it.index()] = choices(it).next().is_some());
+        let mut pending: Vec<Symbol> = self.defined().collect();
+        while let Some(symbol) = pending.pop() {
+            if permutes[symbol.index()]
+                && !choices(symbol).all(|head| head.is_some_and(|head| permutes[head.index()]))
+            {
+                permutes[symbol.index()] = false;
+                pending.extend(self.callers(symbol));
+            }
+        }
+        for (function, permutes) in self.functions.iter_mut().zip(permutes) {
+            function.has_search_rules =
+                function.rules.iter().any(|planned| match planned.rule.kind {
+                    RuleKind::Choice => !permutes,
+                    kind => kind.narrows() && planned.steps.is_none(),
+                });
+        }
+        let needs_search = self.reaching(|_, function| function.has_search_rules);
+        self.functions.iter_mut().zip(needs_search).for_each(|(it, needs)| it.needs_search = needs);
     }
 
     /// The rules that `eval` tries, in order: those that simplify, then the choices. Horn clauses

@@ -62,6 +62,7 @@ pub fn compile<'a>(
         module.shapes.0[symbol.index()].defined = role != Role::Constructor;
         module.symbols[symbol.index()].is_pure = role == Role::Function && function.is_pure;
         module.symbols[symbol.index()].is_shareable = !function.searches;
+        module.symbols[symbol.index()].needs_search = function.needs_search;
         module.symbols[symbol.index()].peeked = function.is_peeked;
     }
     for (symbol, zero) in analysis.counted_symbols() {

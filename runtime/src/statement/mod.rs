@@ -107,7 +107,8 @@ impl Statement {
     /// An answer's values under the statement's own names.
     pub fn describe(&self, answer: &Answer) -> String {
         let values = (0..self.names.len() as u32).filter_map(|it| answer.get(&goal_name(it)));
-        Answer { names: self.names.clone().into(), terms: values.cloned().collect() }.to_string()
+        let (names, terms) = (self.names.clone().into(), values.cloned().collect());
+        Answer { names, terms, is_checked: true }.to_string()
     }
 
     /// Each variable that an answer leaves open, with the constants that the program uses in its

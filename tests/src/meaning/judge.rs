@@ -19,8 +19,9 @@ struct Answer {
 
 impl Answer {
     fn parse(text: &str) -> Self {
-        let text = text.trim_end_matches("(unchecked)");
-        let (bindings, constraints) = text.split_once(" where ").unwrap_or((text, ""));
+        // The programs have no lists, but a constraint may compare several terms at once.
+        let text = text.trim_end_matches("(unchecked)").replace('[', "list(").replace(']', ")");
+        let (bindings, constraints) = text.split_once(" where ").unwrap_or((&text, ""));
         let list = |text: &str| match text.trim() {
             "" | "true" => Vec::new(),
             _ => Tree::parse(&format!("all({text})")).arguments().to_vec(),
@@ -65,7 +66,10 @@ impl<'s> Judge<'s> {
         let most_stuck = if goal.generators.is_empty() { Stuck::Relation } else { Stuck::Function };
         let instances = assignments.into_iter().filter_map(|assignment| {
             let outcome = source.evaluate(&conjunction.substituted(&assignment))?;
-            (outcome.stuck <= most_stuck).then_some((assignment, outcome))
+            // An answer shows a Horn clause that does not hold only once the clause is ground.
+            let shows_call = assignment.values().any(|value| value.any(&|it| source.is_call(it)));
+            (outcome.stuck <= most_stuck && !(shows_call && goal.generators.is_empty()))
+                .then_some((assignment, outcome))
         });
         Self { source, instances: instances.collect(), goal: conjunction }
     }

@@ -254,8 +254,14 @@ instructions! {
     MatchOpen "match_open" Narrow Next { source: Use, symbol: Symbol, otherwise: Label, fields: Vec<Def> }
     /// Jumps unless a comparison is already true, noting the variables in its way.
     Guard "guard" Narrow Next { comparison: Symbol, left: Use, right: Use, otherwise: Label }
-    /// Commits to simplifying by the rule just matched. In `eval`, jumps if an earlier rule may yet apply.
-    Commit "commit" Narrow Next { result: Use, otherwise: Label }
+    /// Notes that a rule which needs a search may apply, and wins over those that it shadows.
+    Defer "defer" Narrow Next {}
+    /// Commits to simplifying by the rule just matched. If that is shadowed, or in `eval`, jumps if an earlier rule may yet apply.
+    Commit "commit" Narrow Next { is_shadowed: u32, otherwise: Label, parameters: Vec<Use> }
+    /// From now on, fail if each term is an instance of the pattern after it.
+    Exclude "exclude" Narrow Next { pairs: Vec<Use> }
+    /// Once the arguments are ground, fail if a rule of the procedure applies. Until then, an answer shows `claim`.
+    Refute "refute" Narrow Next { procedure: ProcedureId, claim: Use, arguments: Vec<Use> }
     /// `match_modulo` on open terms, noting the variables in its way.
     MatchOpenModulo "match_open_modulo" Narrow Next { plan: u32, otherwise: Label, inputs: Vec<Use>, outputs: Vec<Def> }
     /// Equates the source with an application of a commutative symbol, now or by a pending goal.

@@ -42,6 +42,10 @@ pub struct SymbolCode {
     pub is_pure: bool,
     /// Whether equal calls of it have equal values: it can reach no choice.
     pub is_shareable: bool,
+    /// Whether only a search can evaluate some of its calls, which are then never data.
+    pub needs_search: bool,
+    /// Whether it can reach a rule that another shadows. Known only with the narrowing code.
+    pub depends_on_order: bool,
     /// Whether some left side matches calls of this symbol.
     pub peeked: bool,
     /// Symbols that differ only in arity have the same number here.
@@ -90,7 +94,11 @@ pub struct Clause {
     pub entry: u32,
     /// Whether arguments that match `head` are enough to simplify by this clause.
     pub simplifies: bool,
+    /// Whether it simplifies only once no earlier rule can apply, since one may give another value.
+    pub is_shadowed: bool,
     pub narrows: bool,
+    /// Whether it has no conditions, and applies to all arguments that match `head`.
+    pub is_certain: bool,
     /// A pattern for each parameter.
     pub head: Vec<Pattern>,
     pub prechecks: Vec<Precheck>,
@@ -125,11 +133,17 @@ pub struct Procedure {
     pub clauses: Vec<Clause>,
     /// Whether the last clause makes the call its own result.
     pub reflects: bool,
+    /// Whether its code tries some rules by tests of their own, before its `narrow`.
+    pub has_tests: bool,
+    /// Whether a call that no rule simplifies, and no binding could help, is stuck.
+    pub narrows_no_further: bool,
     /// Whether it has `=>` rules, which get their chance before a determinate step.
     pub has_lemmas: bool,
-    /// Whether it has rules that only a search can apply. A call that waits for one is no normal form.
+    /// Whether it has rules that only a search can apply. A call is stuck only if that search fails.
     pub has_search_rules: bool,
-    /// Whether its rules, and those that it calls, cover every case of their constructors.
+    /// Whether it can reach such a rule.
+    pub needs_search: bool,
+    /// Whether some rule applies to all well-formed arguments.
     pub is_total: bool,
     /// Whether it matches pending calls.
     pub peeks: bool,

@@ -32,6 +32,8 @@ pub struct Search {
     explorer: Explorer,
     distinct: Option<distinct::Distinct>,
     instances: instances::Instances,
+    /// Whether an answer has been given that leaves nothing for another to add.
+    is_settled: bool,
 }
 
 impl std::fmt::Debug for Search {
@@ -50,21 +52,30 @@ impl Search {
                 Explorer::BestFirst(Box::new(best_first::BestFirst::new(order == Order::Smallest)))
             }
         };
-        Self { explorer, distinct: distinct.then(Default::default), instances: Default::default() }
+        Self {
+            explorer,
+            distinct: distinct.then(Default::default),
+            instances: Default::default(),
+            is_settled: false,
+        }
     }
 
     /// The next answer, or None once it is proved that there is no other. After an error the
     /// search must not be used again.
     pub(crate) fn next(&mut self, space: &mut dyn Space) -> Result<Option<Answer>, Halt> {
         if space.core().has_observer() {
-            self.next_new(&mut observed::Observed(space))
+            self.next_unobserved(&mut observed::Observed(space))
         } else {
-            self.next_new(space)
+            self.next_unobserved(space)
         }
     }
 
-    fn next_new(&mut self, space: &mut dyn Space) -> Result<Option<Answer>, Halt> {
-        loop {
+    /// For a search that is a step of another.
+    pub(crate) fn next_unobserved(
+        &mut self,
+        space: &mut dyn Space,
+    ) -> Result<Option<Answer>, Halt> {
+        while !self.is_settled {
             let held = self.distinct.as_ref().map_or(0, distinct::Distinct::bytes);
             let answer = match &mut self.explorer {
                 Explorer::Fair(fair) => fair.next(space, held)?,
@@ -82,8 +93,14 @@ impl Search {
             }
             match answer.as_ref().filter(|_| core.module.has_theories && self.distinct.is_some()) {
                 Some(answer) if !self.instances.admit(&answer.graph, answer.bindings, core)? => {}
-                _ => return Ok(answer),
+                _ => {
+                    let says_all = |it: &Answer| it.graph.roots.is_empty() && it.is_checked;
+                    self.is_settled =
+                        self.distinct.is_some() && answer.as_ref().is_some_and(says_all);
+                    return Ok(answer);
+                }
             }
         }
+        Ok(None)
     }
 }

@@ -71,8 +71,7 @@ impl Goals {
     }
 }
 
-/// Whether a call's search is likely to be finite: its arguments are ground, or its result is and
-/// says more than `true` or `false`.
+/// Whether a call's search is likely to be finite: its result or its arguments are ground.
 #[inline(always)]
 fn is_bounded(
     heap: &mut Heap,
@@ -80,8 +79,14 @@ fn is_bounded(
     arity: usize,
     argument: impl Fn(&Heap, usize) -> Value,
 ) -> bool {
-    result != Value::TRUE && result != Value::FALSE && looks_ground(heap, result)
+    is_ground_data(heap, result)
         || (0..arity).rev().all(|index| looks_ground(heap, argument(heap, index)))
+}
+
+/// Whether a resolved result is ground, and says more than `true` or `false`.
+#[inline(always)]
+pub(super) fn is_ground_data(heap: &mut Heap, result: Value) -> bool {
+    !result.is_boolean() && looks_ground(heap, result)
 }
 
 #[inline(always)]

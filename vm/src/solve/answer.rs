@@ -1,80 +1,155 @@
 //! Turning the state at the end of a branch into an answer.
 
 use super::choices::Alternatives;
+use super::constraints::GoalSet;
+use super::dispatch::Exit;
 use super::goal::{Goal, Need, Task, task_symbol};
-use super::{Control, Mode};
-use crate::Answer;
-use crate::solve::Solver;
+use super::{Control, Mode, Solver};
 use crate::term::Variables;
-use crate::{Graph, Halt, Symbol, Value};
+use crate::{Answer, Graph, Halt, Symbol, Value};
+use rustc_hash::FxHashSet;
 
 pub(super) enum Settled {
     Answer(Answer),
-    /// The goal with this place among all goals has its result in its own arguments.
-    Cycle(usize),
+    /// The branch has no answer after all.
+    Impossible,
+    /// This pending call has to be solved first: only a search can evaluate it and the answer
+    /// shows it, or its result is among its own arguments.
+    Needs(Goal),
 }
 
 impl Solver<'_> {
-    /// The answer for a list of variables, when no goal is needed. Pending calls stand in it as
-    /// terms, and built-ins that still wait become its constraints.
+    /// The answer when no goal is needed. Pending calls stand in it as terms, and the goals that
+    /// still wait become its constraints.
     pub(super) fn settle(&mut self) -> Result<Settled, Halt> {
-        let has_goals = self.state.goals.alive > 0;
-        let mut constraints = Vec::new();
-        if has_goals {
+        let settled = if self.state.goals.alive == 0 {
+            let terms = self.bindings();
+            let (graph, bindings) = (self.core.export(&terms)?, terms.len());
+            Settled::Answer(Answer { graph, bindings, is_checked: true })
+        } else {
             self.push_choice(Alternatives::Barrier, Value::NONE);
-        }
-        let cycle = if has_goals { self.reflect_pending(&mut constraints)? } else { None };
-        let mut terms: Vec<Value> =
-            self.core.heap.items(self.core.roots[self.state.variables]).collect();
-        let bindings = terms.len();
-        for &place in constraints.iter().rev().filter(|_| cycle.is_none()) {
-            terms.push(self.constraint(self.state.goals.at(place))?);
-        }
-        let graph = self.core.export(if cycle.is_none() { &terms } else { &[] })?;
-        if has_goals {
+            let settled = self.settle_goals()?;
             self.restore_choice();
             self.pop_choice();
-        }
-        Ok(match cycle {
-            Some(place) => Settled::Cycle(place),
-            None => {
-                Settled::Answer(Answer { graph: self.normal_answer(graph, bindings)?, bindings })
-            }
-        })
+            settled
+        };
+        let Settled::Answer(answer) = settled else { return Ok(settled) };
+        Ok(Settled::Answer(Answer {
+            graph: self.normal_answer(answer.graph, answer.bindings)?,
+            ..answer
+        }))
     }
 
-    /// Binds each pending call's result to the call, and lists the built-ins that remain.
-    fn reflect_pending(&mut self, constraints: &mut Vec<usize>) -> Result<Option<usize>, Halt> {
+    fn bindings(&self) -> Vec<Value> {
+        self.core.heap.items(self.core.roots[self.state.variables]).collect()
+    }
+
+    fn needs_search(&self, goal: Goal) -> bool {
+        match goal.task(&self.core.heap) {
+            Task::Procedure(id) | Task::Refutation(id) => {
+                self.core.module.procedures[id.0 as usize].needs_search
+            }
+            _ => false,
+        }
+    }
+
+    /// Binds variables, which the caller undoes. This is no safe point.
+    fn settle_goals(&mut self) -> Result<Settled, Halt> {
+        // Outer calls are younger, so this order keeps each occurs check short.
+        let goals: Vec<Goal> = self.state.goals.living(&self.core.heap).collect();
+        let stuck = self.stuck_calls();
+        let is_ill_formed = stuck.iter().any(|&goal| self.ill_formed_blockers(goal).is_some());
+        let mut waiting = self.constraint_goals(&goals);
         if self.core.module.has_theories
             && let Some(place) = self.settle_sums()?
         {
-            return Ok(Some(place));
+            return Ok(Settled::Needs(self.state.goals.at(place)));
         }
-        // Outer calls are younger, so this order keeps each occurs check short.
-        let mut unseen = self.state.goals.alive;
-        for place in (0..self.state.goals.all.len()).rev() {
-            let goal = self.state.goals.at(place);
-            if unseen == 0 {
-                break;
-            }
-            if !goal.is_alive(&self.core.heap) {
-                continue;
-            }
-            unseen -= 1;
+        let (searches, calls): (Vec<Goal>, Vec<Goal>) = (goals.iter())
+            .filter(|goal| self.is_pending_call(**goal))
+            .partition(|&&goal| self.needs_search(goal));
+        if let Some(goal) = self.reflect_pending(&calls, &mut waiting)? {
+            return Ok(Settled::Needs(goal));
+        }
+        let mut terms = self.bindings();
+        let bindings = terms.len();
+        if let Some(goal) = self.first_shown(&searches, &terms, &waiting) {
+            return Ok(Settled::Needs(goal));
+        }
+        if let Some(goal) = self.reflect_pending(&searches, &mut waiting)? {
+            return Ok(Settled::Needs(goal));
+        }
+        if is_ill_formed || self.shows_open_search(&goals, &terms) {
+            return Ok(Settled::Impossible);
+        }
+        let waiting: Vec<Goal> =
+            goals.iter().rev().filter(|it| waiting.contains(&it.0.value())).copied().collect();
+        let Some(constraints) = self.constraints(&waiting, &terms)? else {
+            return Ok(Settled::Impossible);
+        };
+        // Only the embedding program knows whether its function can have a value.
+        let has_host_call =
+            waiting.iter().any(|it| matches!(it.task(&self.core.heap), Task::Procedure(_)));
+        let is_checked = !has_host_call && self.is_checked(&goals, &constraints);
+        terms.extend(constraints);
+        Ok(Settled::Answer(Answer { graph: self.core.export(&terms)?, bindings, is_checked }))
+    }
+
+    /// Whether a goal is a call or a built-in that has no result yet.
+    fn is_pending_call(&self, goal: Goal) -> bool {
+        let heap = &self.core.heap;
+        matches!(goal.task(heap), Task::Procedure(_) | Task::BuiltIn(_))
+            && goal.result(heap).is_variable()
+    }
+
+    /// The oldest of these calls whose result the answer would show.
+    fn first_shown(
+        &mut self,
+        calls: &[Goal],
+        bindings: &[Value],
+        waiting: &GoalSet,
+    ) -> Option<Goal> {
+        calls.first()?;
+        let heap = &mut self.core.heap;
+        let parts = waiting.iter().flat_map(|&goal| Goal::saved_as(goal).parameters(heap));
+        let (terms, mut variables) =
+            (parts.chain(bindings.iter().copied()).collect::<Vec<_>>(), Vec::new());
+        terms.into_iter().for_each(|term| heap.variables_into(term, &mut variables));
+        let shown: FxHashSet<Value> = variables.into_iter().collect();
+        calls.iter().rev().find(|goal| shown.contains(&goal.result(heap))).copied()
+    }
+
+    /// Whether the bindings show a call that needs a search as data, though it may not be stuck.
+    fn shows_open_search(&mut self, goals: &[Goal], bindings: &[Value]) -> bool {
+        let is_open = |&goal: &Goal| {
+            goal.result(&self.core.heap) == Value::IRREDUCIBLE && self.needs_search(goal)
+        };
+        goals.iter().any(is_open) && bindings.iter().any(|&term| self.holds_search(term))
+    }
+
+    pub(super) fn holds_search(&mut self, term: Value) -> bool {
+        let symbols = &self.core.module.symbols;
+        let searches =
+            |symbol: Symbol| symbols.get(symbol.index()).is_some_and(|it| it.needs_search);
+        self.core.heap.any_part(term, false, |_, part| part.symbol().is_some_and(searches))
+    }
+
+    /// Binds each call's result to the call. A built-in or a host call whose result is taken joins
+    /// `waiting`. Gives any other call whose result is taken.
+    fn reflect_pending(
+        &mut self,
+        calls: &[Goal],
+        waiting: &mut GoalSet,
+    ) -> Result<Option<Goal>, Halt> {
+        for &goal in calls {
             let (task, result) = (goal.task(&self.core.heap), goal.result(&self.core.heap));
-            if matches!(task, Task::Value | Task::Force | Task::Sum(_))
-                || result == Value::IRREDUCIBLE
-            {
-                continue;
-            }
             let stands = match (task_symbol(&self.core.module, task), task) {
                 _ if !result.is_variable() => false,
                 (None, Task::Procedure(id)) => {
                     let procedure = &self.core.module.procedures[id.0 as usize];
                     let reflect = procedure.clauses.last().filter(|_| procedure.reflects);
-                    reflect
-                        .map(|clause| clause.entry)
-                        .map_or(Ok(false), |entry| self.run_reflect_clause(goal, entry))?
+                    let entry = reflect.map(|clause| clause.entry);
+                    entry.map_or(Ok(false), |entry| self.run_reflect_clause(goal, entry))?
                 }
                 _ => {
                     let call = self.call_term(goal)?;
@@ -82,10 +157,11 @@ impl Solver<'_> {
                 }
             };
             match task {
-                _ if !stands && goal.need(&self.core.heap) == Need::Host => constraints.push(place),
-                Task::Procedure(_) if !stands => return Ok(Some(place)),
-                Task::BuiltIn(_) if !stands => constraints.push(place),
-                _ => {}
+                _ if stands => {}
+                Task::Procedure(_) if goal.need(&self.core.heap) != Need::Host => {
+                    return Ok(Some(goal));
+                }
+                _ => _ = waiting.insert(goal.0.value()),
             }
         }
         Ok(None)
@@ -94,40 +170,32 @@ impl Solver<'_> {
     /// Only its code knows the term that an undecided `if` stands for.
     fn run_reflect_clause(&mut self, goal: Goal, entry: u32) -> Result<bool, Halt> {
         self.core.heap.reserve(self.core.module.longest_clause())?;
-        self.state.tables.set_arguments(goal.parameters(&self.core.heap));
+        self.state.load_parameters(&self.core.heap, goal);
         self.state.resume = Control::Go(entry);
         let mode = std::mem::replace(&mut self.state.mode, Mode::Settle);
         let exit = self.run();
         self.state.mode = mode;
-        Ok(exit? == super::dispatch::Exit::Quiet)
+        Ok(exit? == Exit::Quiet)
     }
 
-    fn call_term(&mut self, goal: Goal) -> Result<Value, Halt> {
-        let arguments: Vec<Value> = goal.parameters(&self.core.heap).take(goal.arity()).collect();
-        self.core.heap.reserve(arguments.len() + 2)?;
-        let symbol =
-            task_symbol(&self.core.module, goal.task(&self.core.heap)).unwrap_or(Symbol::NIL);
-        Ok(self.core.heap.make(symbol, &arguments))
-    }
-
-    /// A waiting built-in, as a condition.
-    fn constraint(&mut self, goal: Goal) -> Result<Value, Halt> {
-        let call = self.call_term(goal)?;
-        Ok(match goal.result(&self.core.heap) {
-            Value::TRUE => call,
-            Value::FALSE if call.has_symbol(Symbol::EQUAL) => self.core.heap.make(
-                Symbol::DIFFER,
-                &[self.core.heap.argument(call, 0), self.core.heap.argument(call, 1)],
-            ),
-            Value::FALSE => self.core.heap.make(Symbol::NOT, &[call]),
-            result => self.core.heap.make(Symbol::EQUAL, &[call, result]),
-        })
+    pub(super) fn call_term(&mut self, goal: Goal) -> Result<Value, Halt> {
+        let heap = &mut self.core.heap;
+        heap.reserve(goal.arity() + 2)?;
+        let symbol = task_symbol(&self.core.module, goal.task(heap)).unwrap_or(Symbol::NIL);
+        Ok(heap.make(symbol, &goal.arguments(heap)))
     }
 
     /// Simplifies the bindings, in case a call in them became a redex after it was taken as data.
     fn normal_answer(&mut self, mut graph: Graph, bindings: usize) -> Result<Graph, Halt> {
         graph = self.core.plain(graph)?;
+        // The simplifier would take a variable to match no pattern, and so apply a default rule.
+        let symbols = &self.core.module.symbols;
+        let code = |cell: Value| symbols.get(cell.symbol()?.index());
+        let is_order_sensitive = |cell: Value| code(cell).is_some_and(|it| it.depends_on_order);
+        let may_mislead = graph.variable_count() > 0
+            && graph.cells(&self.core.heap.shapes).any(|(cell, _)| is_order_sensitive(cell));
         if !self.state.mode.simplifies()
+            || may_mislead
             || graph.roots.len() > bindings
             || !graph.holds_call(&self.core.heap.shapes)
         {

@@ -23,6 +23,8 @@ pub(super) struct Attempt {
     pub calls: Value,
     /// The attempt that made the call which this one is for, as a record; `[]` if there is none.
     outer: Value,
+    /// Whether a rule that needs a search may apply.
+    pub is_deferred: bool,
 }
 
 /// Where the arguments start in the record of a call.
@@ -33,7 +35,9 @@ fn links(heap: &Heap, list: Value) -> impl Iterator<Item = Record> {
 }
 
 impl Attempt {
-    pub const NONE: Self = Self { blockers: Value::NONE, calls: Value::NONE, outer: Value::NONE };
+    pub const WORDS: usize = 4;
+    pub const NONE: Self =
+        Self { blockers: Value::NONE, calls: Value::NONE, outer: Value::NONE, is_deferred: false };
 
     #[inline(always)]
     pub fn is_blocked(&self) -> bool {
@@ -44,12 +48,12 @@ impl Attempt {
         links(heap, self.blockers).map(|link| heap.resolve(heap.get(link, 1)))
     }
 
-    pub fn to_words(self) -> [Value; 3] {
-        [self.blockers, self.calls, self.outer]
+    pub fn to_words(self) -> [Value; Self::WORDS] {
+        [self.blockers, self.calls, self.outer, Value::boolean(self.is_deferred)]
     }
 
-    pub fn from_words([blockers, calls, outer]: [Value; 3]) -> Self {
-        Self { blockers, calls, outer }
+    pub fn from_words([blockers, calls, outer, is_deferred]: [Value; Self::WORDS]) -> Self {
+        Self { blockers, calls, outer, is_deferred: is_deferred == Value::TRUE }
     }
 
     pub fn trace(&mut self, tracer: &mut Tracer<'_>) {
@@ -65,17 +69,37 @@ impl Solver<'_> {
             Value::NONE => Value::NIL,
             _ => self.core.heap.make_record(&self.state.attempt.to_words()).value(),
         };
-        let calls = std::mem::replace(&mut self.state.goals.made_calls, Value::NONE);
-        self.state.attempt = Attempt { blockers: Value::NONE, calls, outer };
+        let calls = std::mem::replace(&mut self.state.goals.memory, Value::NONE);
+        let calls = calls.as_record().map_or(Value::NONE, Record::value);
+        self.state.attempt = Attempt { calls, outer, ..Attempt::NONE };
     }
 
     /// Ends the attempt and gives it.
     #[inline(always)]
     pub(super) fn end_attempt(&mut self) -> Attempt {
         let heap = &self.core.heap;
-        let restore = |outer| Attempt::from_words([0, 1, 2].map(|index| heap.get(outer, index)));
+        let restore =
+            |outer| Attempt::from_words(std::array::from_fn(|index| heap.get(outer, index)));
         let outer = self.state.attempt.outer.as_record().map_or(Attempt::NONE, restore);
         std::mem::replace(&mut self.state.attempt, outer)
+    }
+
+    /// Whether a rule that has just matched must let an earlier one have its chance first.
+    #[inline(always)]
+    pub(super) fn must_yield(
+        &mut self,
+        is_shadowed: bool,
+        arguments: &[Use],
+    ) -> Result<bool, Halt> {
+        if !is_shadowed {
+            return Ok(self.state.mode == Mode::Evaluate && self.state.attempt.is_blocked());
+        }
+        let registers = self.state.tables.window();
+        for variable in self.variables_in_calls(arguments.iter().map(|&it| registers.get(it))) {
+            self.core.heap.reserve(2)?;
+            self.add_blocker(variable);
+        }
+        Ok(self.state.attempt.is_blocked() || self.state.attempt.is_deferred)
     }
 
     pub(super) fn add_blocker(&mut self, variable: Value) {

@@ -74,6 +74,7 @@ impl Solver<'_> {
                     self.core.heap.unify(left, result) && self.core.heap.unify(right, result)
                 );
             }
+            (_, Value::STUCK) => return self.keep_stuck(symbol, sides),
             (Symbol::NOT, Value::TRUE | Value::FALSE) => {
                 return Ok(self.core.heap.unify(left, Value::boolean(result == Value::FALSE)));
             }
@@ -88,14 +89,12 @@ impl Solver<'_> {
             sides = sides.map(|side| self.core.heap.resolve(side));
         }
         let arguments = &sides[..arity];
-        let is_numeric = is_arithmetic(symbol) || is_order(symbol);
+        self.state.goals.has_reflected |= reflects;
         let mut blockers = std::mem::take(&mut self.state.scratch);
         blockers.clear();
         let holds = if let Some(value) = self.open_built_in(symbol, arguments, &mut blockers)? {
             self.core.heap.unify(result, value)
-        } else if blockers.is_empty()
-            || is_numeric && arguments.iter().any(|side| !side.is_variable() && !side.is_integer())
-        {
+        } else if is_stuck(symbol, arguments, &blockers) {
             let stuck = self.core.heap.make(symbol, arguments);
             self.core.heap.unify(result, stuck)
         } else if !reflects && !can_give(symbol, result) {
@@ -107,6 +106,16 @@ impl Solver<'_> {
         };
         self.state.scratch = blockers;
         Ok(holds)
+    }
+
+    /// Has a built-in call stay undecided, whatever its variables come to be.
+    #[cold]
+    fn keep_stuck(&mut self, symbol: Symbol, sides: [Value; 2]) -> Result<bool, Halt> {
+        let arguments = &sides[..self.core.heap.shapes[symbol].arity as usize];
+        let mut blockers = Vec::new();
+        Ok(self.open_built_in(symbol, arguments, &mut blockers)?.is_none()
+            && (is_stuck(symbol, arguments, &blockers)
+                || self.wait_for(symbol, arguments, Value::STUCK, &blockers)?))
     }
 
     /// The value of a built-in call if that is decided, and else what it waits for.
@@ -213,12 +222,19 @@ impl Solver<'_> {
     }
 }
 
+/// Whether a built-in that is not decided never will be.
+fn is_stuck(symbol: Symbol, arguments: &[Value], blockers: &[Value]) -> bool {
+    let is_numeric = is_arithmetic(symbol) || is_order(symbol);
+    blockers.is_empty()
+        || is_numeric && arguments.iter().any(|side| !side.is_variable() && !side.is_integer())
+}
+
 /// Whether a built-in that is not yet decided can come to have this value.
 fn can_give(symbol: Symbol, result: Value) -> bool {
     match symbol {
         _ if result.is_variable() => true,
         Symbol::AND => true,
         _ if is_arithmetic(symbol) => result.is_integer(),
-        _ => result == Value::TRUE || result == Value::FALSE,
+        _ => result.is_boolean(),
     }
 }

@@ -12,16 +12,29 @@ use crate::solve::Solver;
 pub(super) enum Alternatives {
     /// Clauses for a call. Saved: the continuation, the parameters, then any woken goals.
     Call { procedure: ProcedureId, clauses: Clauses },
-    /// Clauses for a pending call. Saved: its goal.
-    Goal { procedure: ProcedureId, clauses: Clauses },
-    /// The two ways to decide a pending built-in. Saved: its goal.
-    BuiltIn,
+    /// Clauses for a pending call, and whether a comparison waits for it. Saved: its goal.
+    Goal { procedure: ProcedureId, clauses: Clauses, is_compared: bool },
+    /// A Horn clause that a comparison waits for is `true` or stuck. Saved: its goal.
+    Predicate(ProcedureId),
+    /// The ways to decide a pending built-in. Saved: its goal.
+    BuiltIn(&'static [Guess]),
     /// Unifiers of two sums. Saved: their goal, the continuation, the batch, the attempt, then any woken goals.
     Unifiers,
     /// The other branch of a disjunction. Saved: its continuation.
     Branch,
     /// Nothing: it is only there to be returned to.
     Barrier,
+}
+
+/// One way to decide a pending built-in.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Guess {
+    Result(bool),
+    /// A side of an `&` has this value.
+    Side(usize, bool),
+    /// The right side of an `&` has this value, and the left is neither `true` nor `false`.
+    RightAlone(bool),
+    Stuck,
 }
 
 #[derive(Debug)]
@@ -66,8 +79,8 @@ impl Solver<'_> {
         state.goals.all.truncate(choice.goal_count);
         state.goals.alive = choice.alive as usize;
         state.goals.cursor = state.goals.agenda;
-        (state.continuation, state.goals.made_calls) = (Value::NONE, Value::NONE);
-        state.attempt = Attempt::NONE;
+        (state.continuation, state.goals.memory) = (Value::NONE, Value::NONE);
+        (state.attempt, state.goals.is_rerun) = (Attempt::NONE, false);
         state.saved[choice.saved]
     }
 
@@ -123,7 +136,7 @@ impl Solver<'_> {
         state.tables.window().fill(parameters.len(), |index| parameters[index]);
         self.core.heap.set_woken(woken);
         state.continuation = state.saved[start];
-        (state.cut_level, state.goals.is_rerun) = (state.choices.len() - 1, false);
+        state.cut_level = state.choices.len() - 1;
         self.core.totals.narrowing_steps += 1;
         Control::Go(entry)
     }

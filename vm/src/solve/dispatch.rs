@@ -86,16 +86,11 @@ impl Solver<'_> {
                 return Ok(Control::Go(self.state.tables.entries[id.0 as usize]));
             }
             Task::BuiltIn(symbol) => {
-                let sides = [0, 1].map(|index| {
-                    if index < goal.arity() {
-                        goal.argument(&self.core.heap, index)
-                    } else {
-                        Value::NONE
-                    }
-                });
-                self.require(symbol, sides, goal.result(&self.core.heap))?
+                self.require(symbol, goal.sides(&self.core.heap), goal.result(&self.core.heap))?
             }
             Task::Sum(symbol) => self.rerun_sum(goal, symbol)?,
+            Task::Exclusion => self.exclude(&goal.arguments(&self.core.heap))?,
+            Task::Refutation(id) => return self.rerun_refutation(id, goal),
             task => self.demand(task, goal.argument(&self.core.heap, 0))?,
         };
         Ok(if holds { Control::Proceed } else { Control::Fail })
@@ -108,7 +103,7 @@ impl Solver<'_> {
         let Some((&result, arguments)) = parameters.split_last() else { return Ok(None) };
         let resolved = |heap: &Heap, argument: Use| heap.resolve(registers.get(argument));
         if arguments.iter().any(|&argument| resolved(&self.core.heap, argument).is_open())
-            || registers.get(result) == Value::IRREDUCIBLE
+            || registers.get(result).is_irreducible_mark()
         {
             return Ok(None);
         }
@@ -123,7 +118,7 @@ impl Solver<'_> {
         result: Value,
     ) -> Result<bool, Halt> {
         let registers = self.state.tables.window();
-        self.state.goals.made_calls = Value::NONE;
+        self.state.goals.memory = Value::NONE;
         self.core.roots.push(result);
         let value = self
             .rewriter()
@@ -141,6 +136,10 @@ impl Solver<'_> {
             let mut next = match control {
                 Control::Go(offset) => Cursor::new(code, offset),
                 Control::Branch(count) => return Ok(Exit::Branch(count)),
+                Control::Pause => {
+                    self.state.resume = Control::Proceed;
+                    return Ok(Exit::Paused);
+                }
                 Control::Unify => {
                     control = self.solve_equations()?;
                     continue;
@@ -279,20 +278,25 @@ impl Solver<'_> {
                     },
                     MatchOpen => jump_unless!(self.match_open(registers.get(op.source), op.symbol, op.fields), op.otherwise),
                     Guard => jump_unless!(self.guard(op.comparison, [registers.get(op.left), registers.get(op.right)])?, op.otherwise),
-                    Commit => if self.state.mode == Mode::Evaluate && self.state.attempt.is_blocked() {
-                        next = Cursor::new(code, op.otherwise.0);
-                    } else {
-                        fail_unless!(registers.get(op.result) != Value::IRREDUCIBLE);
-                        self.end_attempt();
-                        self.core.totals.rewrites += 1;
-                        self.state.goals.is_rerun = false;
+                    Defer => self.state.attempt.is_deferred = true,
+                    Commit => if let Some((&result, arguments)) = op.parameters.split_last() {
+                        fail_unless!(!registers.get(result).is_irreducible_mark());
+                        if self.must_yield(op.is_shadowed != 0, arguments)? {
+                            next = Cursor::new(code, op.otherwise.0);
+                        } else {
+                            self.end_attempt();
+                            self.core.totals.rewrites += 1;
+                            self.state.goals.is_rerun = false;
+                        }
                     },
+                    Exclude => fail_unless!(self.exclude(&registers.gather(op.pairs))?),
+                    Refute => self.refute(op.procedure, registers.gather(op.arguments), registers.get(op.claim)),
                     MatchOpenModulo => jump_unless!(self.match_open_modulo(op.plan, op.inputs, op.outputs)?, op.otherwise),
                     GetSum => fail_unless!(self.require_sum(op.symbol, [registers.get(op.left), registers.get(op.right)], registers.get(op.source))?),
                     GetSingle => {
                         let (left, result) = (registers.get(op.left), registers.get(op.result));
-                        if result != Value::IRREDUCIBLE && self.is_single(op.symbol, left, registers.get(op.right)) {
-                            self.state.goals.made_calls = Value::NONE;
+                        if !result.is_irreducible_mark() && self.is_single(op.symbol, left, registers.get(op.right)) {
+                            self.state.goals.memory = Value::NONE;
                             fail_unless!(self.core.heap.unify(result, left));
                             break Control::Proceed;
                         }

@@ -15,6 +15,11 @@ pub(super) enum Task {
     Force,
     /// Its result is this commutative symbol over its first two arguments, as data.
     Sum(Symbol),
+    /// Its arguments are terms and patterns in turn. Some term must be no instance of its pattern.
+    Exclusion,
+    /// No rule of this procedure may apply to its arguments. In place of a result it has the claim
+    /// that an answer shows meanwhile, or else the mark of the stuck call that it stands behind.
+    Refutation(ProcedureId),
 }
 
 /// Why a pending call has to be solved.
@@ -36,7 +41,7 @@ pub(super) enum Need {
 }
 
 /// A pending call. Its record holds: whether it still waits, with the next goal on the agenda; its
-/// [`code`](Self::code); the calls that its last attempt made; the arguments; and the result.
+/// [`code`](Self::code); its [`memory`](Self::memory); the arguments; and the result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Goal(pub Record);
 
@@ -68,13 +73,23 @@ impl Goal {
     #[inline(always)]
     pub fn task(self, heap: &Heap) -> Task {
         let code = self.code(heap).small();
-        match code >> 3 & 3 {
-            0 => Task::Procedure(ProcedureId((code >> 5) as u32)),
-            1 => Task::BuiltIn(Symbol((code >> 5) as u32)),
-            2 if code & 32 == 0 => Task::Value,
-            2 => Task::Force,
-            _ => Task::Sum(Symbol((code >> 5) as u32)),
+        let number = (code >> 6) as u32;
+        match code >> 3 & 7 {
+            0 => Task::Procedure(ProcedureId(number)),
+            1 => Task::BuiltIn(Symbol(number)),
+            2 => Task::Value,
+            3 => Task::Force,
+            4 => Task::Sum(Symbol(number)),
+            5 => Task::Exclusion,
+            _ => Task::Refutation(ProcedureId(number)),
         }
+    }
+
+    /// What it knew when it began to wait. For a call, that is the list of the calls that its
+    /// attempt made, or else a variable that all its viable rules ask about, or `[]` for neither.
+    #[inline(always)]
+    pub fn memory(self, heap: &Heap) -> Value {
+        heap.get(self.0, 2)
     }
 
     #[inline(always)]
@@ -85,20 +100,35 @@ impl Goal {
 
     #[inline(always)]
     pub fn encode(task: Task, need: Need) -> u64 {
-        let task = match task {
-            Task::Procedure(id) => u64::from(id.0) << 2,
-            Task::BuiltIn(symbol) => u64::from(symbol.0) << 2 | 1,
-            Task::Value => 2,
-            Task::Force => 6,
-            Task::Sum(symbol) => u64::from(symbol.0) << 2 | 3,
+        let (kind, number) = match task {
+            Task::Procedure(id) => (0, id.0),
+            Task::BuiltIn(symbol) => (1, symbol.0),
+            Task::Value => (2, 0),
+            Task::Force => (3, 0),
+            Task::Sum(symbol) => (4, symbol.0),
+            Task::Exclusion => (5, 0),
+            Task::Refutation(id) => (6, id.0),
         };
-        task << 3 | need as u64
+        u64::from(number) << 6 | kind << 3 | need as u64
     }
 
     /// The arguments, then the result.
     #[inline(always)]
     pub fn parameters(self, heap: &Heap) -> impl ExactSizeIterator<Item = Value> + '_ {
         (HEADER..self.0.size()).map(move |index| heap.get(self.0, index))
+    }
+
+    pub fn arguments(self, heap: &Heap) -> Vec<Value> {
+        self.parameters(heap).take(self.arity()).collect()
+    }
+
+    /// The two arguments of a built-in; a unary one has nothing for its second.
+    #[inline(always)]
+    pub fn sides(self, heap: &Heap) -> [Value; 2] {
+        [
+            self.argument(heap, 0),
+            if self.arity() > 1 { self.argument(heap, 1) } else { Value::NONE },
+        ]
     }
 
     pub fn arity(self) -> usize {
@@ -146,7 +176,8 @@ impl Task {
     #[inline(always)]
     pub fn needs_choice(self, need: Need, result: Value) -> bool {
         match (self, need) {
-            (_, Need::Dormant | Need::None) | (Task::Value | Task::Force, _) => false,
+            (_, Need::Dormant | Need::None)
+            | (Task::Value | Task::Force | Task::Exclusion | Task::Refutation(_), _) => false,
             (Task::Procedure(_), need) => need != Need::Host,
             (Task::Sum(_), need) => need == Need::Bound,
             (Task::BuiltIn(symbol), Need::Bound) => symbol == Symbol::AND && result == Value::FALSE,
@@ -161,6 +192,11 @@ impl Task {
             (Task::Value, _) | (_, Need::Host) => Need::Value,
             (Task::Procedure(_) | Task::Force | Task::Sum(_), _)
             | (_, Need::Dormant | Need::None) => Need::None,
+            (Task::Exclusion | Task::Refutation(_), _) => Need::Compared,
+            // Arithmetic on a stuck call is stuck too, and that may be what is compared.
+            (Task::BuiltIn(symbol), Need::Compared | Need::Shared) if is_arithmetic(symbol) => {
+                Need::Compared
+            }
             (Task::BuiltIn(symbol), _) if is_arithmetic(symbol) => Need::Value,
             (Task::BuiltIn(Symbol::AND | Symbol::NOT), _) => Need::None,
             (
@@ -180,6 +216,6 @@ pub(super) fn task_symbol(module: &Module, task: Task) -> Option<Symbol> {
     match task {
         Task::Procedure(id) => module.procedures[id.0 as usize].symbol,
         Task::BuiltIn(symbol) => Some(symbol),
-        Task::Value | Task::Force | Task::Sum(_) => None,
+        _ => None,
     }
 }

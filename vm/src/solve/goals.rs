@@ -27,10 +27,14 @@ pub(super) struct Goals {
     pub agenda: Goal,
     /// New needed goals follow this one, so that a call's subgoals take its place.
     pub cursor: Goal,
+    /// A record whose first word leads to the calls that a comparison takes for stuck.
+    pub stuck: Goal,
+    /// Whether a call with variables may have been taken for data, on this branch or another.
+    pub has_reflected: bool,
     /// Whether the running goal was only woken, and has applied no rule since.
     pub is_rerun: bool,
-    /// The calls that an attempt has made, on their way out of a goal or into one.
-    pub made_calls: Value,
+    /// A goal's [`memory`](Goal::memory), on its way out of it or into the next.
+    pub memory: Value,
     has_lazy: bool,
     has_peeks: bool,
 }
@@ -43,8 +47,10 @@ impl Goals {
             alive: 0,
             agenda,
             cursor: agenda,
+            stuck: Goal(heap.make_record(&[Value::NONE])),
+            has_reflected: false,
             is_rerun: false,
-            made_calls: Value::NONE,
+            memory: Value::NONE,
             has_lazy: false,
             has_peeks,
         }
@@ -60,9 +66,10 @@ impl Goals {
 
     pub fn trace(&mut self, tracer: &mut Tracer<'_>) {
         self.all.trace(tracer);
-        self.made_calls = tracer.trace(self.made_calls);
+        self.memory = tracer.trace(self.memory);
         tracer.trace_record(&mut self.agenda.0);
         tracer.trace_record(&mut self.cursor.0);
+        tracer.trace_record(&mut self.stuck.0);
     }
 
     /// Drops the dead goals from `start` on, and those on the agenda, once they outnumber the living.
@@ -92,7 +99,7 @@ impl Goals {
         goal.0.stop_waiting(heap);
         self.alive -= 1;
         self.is_rerun = true;
-        self.made_calls = heap.get(goal.0, 2);
+        self.memory = goal.memory(heap);
     }
 
     /// A goal that nothing wakes yet.
@@ -109,8 +116,8 @@ impl Goals {
         count: usize,
         parameter: impl Fn(usize) -> Value,
     ) -> Goal {
-        let made_calls = std::mem::replace(&mut self.made_calls, Value::NONE);
-        let header = [Record::waiting(next), Value::natural(code), made_calls];
+        let memory = std::mem::replace(&mut self.memory, Value::NONE);
+        let header = [Record::waiting(next), Value::natural(code), memory];
         let goal = heap.make_record_with(header, count, parameter);
         self.all.push(goal.value());
         self.alive += 1;
@@ -150,7 +157,7 @@ impl Goals {
             heap.reserve(2 * blockers.len())?;
         }
         let need = least.max(match result {
-            Value::IRREDUCIBLE => least,
+            _ if result.is_irreducible_mark() => least,
             _ if !result.is_variable() => Need::Bound,
             _ if Waiters::of(heap, result).is_surely_empty() => Need::None,
             _ => match self.need_of_result(heap, module, task, result) {
@@ -170,6 +177,9 @@ impl Goals {
         if needs_choice {
             self.cursor.set_next(heap, Some(goal));
             self.cursor = goal;
+        } else if result == Value::STUCK {
+            goal.set_next(heap, self.stuck.next(heap));
+            self.stuck.set_next(heap, Some(goal));
         }
         // Producers with less need than this are woken, to find out that they are needed.
         let least_of_producers = match task.demand(need) {

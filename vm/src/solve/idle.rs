@@ -107,7 +107,7 @@ impl IdleSolver {
         })
     }
 
-    /// The first answer without constraints of a procedure whose arguments are the roots from
+    /// The first answer that [stands alone](stands_alone) of a procedure whose arguments are the roots from
     /// `base` on, and whose result is a list of one term.
     fn search_once(
         &mut self,
@@ -126,8 +126,12 @@ impl IdleSolver {
             let mut search = Search::new(Order::Fair, false);
             loop {
                 match search.next(solver)? {
-                    Some(answer) if answer.graph.roots.len() > answer.bindings => {}
-                    other => break Ok(other.map(|answer| answer.graph)),
+                    Some(answer) if !stands_alone(&answer) => {}
+                    Some(Answer { mut graph, bindings, .. }) => {
+                        graph.roots.truncate(bindings);
+                        break Ok(Some(graph));
+                    }
+                    None => break Ok(None),
                 }
             }
         })?;
@@ -137,6 +141,12 @@ impl IdleSolver {
         core.roots.pop();
         Ok(found)
     }
+}
+
+/// Whether an answer's values need none of its constraints: those can be met, and they are ground.
+fn stands_alone(answer: &Answer) -> bool {
+    let values = &answer.graph.roots[..answer.bindings];
+    answer.is_proof() && !(answer.has_constraints() && values.iter().any(|value| value.is_open()))
 }
 
 impl Solver<'_> {
@@ -171,7 +181,7 @@ impl Caller for IdleSolver {
 
     fn trace(&mut self, _: &mut Tracer<'_>) {}
 
-    /// A solution without calls is preferred; one with constraints does not count.
+    /// A solution without calls is preferred.
     fn first_solution(
         &mut self,
         core: &mut Core,

@@ -6,9 +6,13 @@
 mod agenda;
 mod answer;
 mod attempts;
+mod branching;
 mod built_ins;
 mod choices;
+mod constraints;
+mod demand;
 mod dispatch;
+mod exclusions;
 mod goal;
 mod goals;
 mod idle;
@@ -16,9 +20,11 @@ mod narrow;
 pub mod policies;
 mod policy;
 mod prolog;
+mod refutation;
 mod select;
 mod space;
 mod structures;
+mod stuck;
 mod tables;
 mod theories;
 mod waiting;
@@ -64,6 +70,8 @@ enum Control {
     Branch(u32),
     /// Solve the pending equations between sums, then proceed.
     Unify,
+    /// Let the search order have a look, then proceed.
+    Pause,
 }
 
 /// A search at work. Between answers, an [`IdleSolver`] keeps its state.
@@ -88,6 +96,7 @@ struct SolverState {
     /// The calls left before the next pause.
     fuel: i32,
     goals: goals::Goals,
+    nesting: refutation::Nesting,
     choices: Vec<choices::Choice>,
     /// What the choice points have saved.
     saved: Roots,
@@ -97,6 +106,8 @@ struct SolverState {
     clause_pool: Vec<u32>,
     /// Variables that keep the current call waiting, each with the clauses that ask about it.
     blockers: Vec<(Value, u64)>,
+    /// What the next `reflect` puts in place of its call's result.
+    reflection: Value,
     /// A vector for built-ins to borrow, which is no root.
     scratch: Vec<Value>,
     prolog: prolog::State,
@@ -119,11 +130,13 @@ impl SolverState {
             resume: Control::Fail,
             fuel: 0,
             goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
+            nesting: refutation::Nesting::default(),
             choices: Vec::new(),
             saved: Roots::default(),
             cut_level: 0,
             clause_pool: Vec::new(),
             blockers: Vec::new(),
+            reflection: Value::IRREDUCIBLE,
             scratch: Vec::new(),
             prolog: prolog::State::default(),
             variables: core.roots.len(),
@@ -146,6 +159,7 @@ impl Caller for SolverState {
             + size_of_val(&*self.clause_pool)
             + size_of_val(&*self.saved)
             + self.goals.bytes()
+            + self.nesting.bytes()
             + self.prolog.bytes()
             + self.order_bytes
     }
@@ -163,6 +177,7 @@ impl Caller for SolverState {
         self.attempt.trace(tracer);
         self.saved.trace(tracer);
         self.goals.trace(tracer);
+        self.nesting.trace(tracer);
     }
 
     /// The solver calls only functions that need no search, unless its code was altered.

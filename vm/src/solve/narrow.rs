@@ -1,5 +1,6 @@
 //! The `narrow` instruction: what becomes of a call that its rules' own tests have not simplified.
 
+use super::agenda::is_ground_data;
 use super::attempts::Attempt;
 use super::goal::{Need, Task};
 use super::goals::Suspension;
@@ -109,130 +110,176 @@ impl Solver<'_> {
         Control::Go(entry)
     }
 
-    /// A call that only narrows has nothing to learn from its arguments until it is needed, so while
-    /// its result only feeds other calls, it waits for that alone.
+    /// Which rule that matches may simplify the call in the registers.
     #[inline(always)]
-    fn wait_for_need(&mut self, id: ProcedureId) -> Result<Option<Control>, Halt> {
-        // Built first: what a search does must not depend on what has been called before.
-        if self.state.tables.selectors[id.0 as usize].is_none() {
-            self.build_selector(id);
+    fn matching(&mut self, id: ProcedureId, attempt: &Attempt, must_stay: bool) -> Matching {
+        let is_evaluating = self.state.mode == Mode::Evaluate;
+        if must_stay {
+            Matching::Any
+        } else if attempt.is_blocked() || attempt.is_deferred {
+            if is_evaluating && attempt.is_blocked() {
+                Matching::Never
+            } else {
+                Matching::Unshadowed
+            }
+        } else if is_evaluating {
+            Matching::InOrder
+        } else if self.state.goals.has_reflected && !self.unsettled_variables(id).is_empty() {
+            Matching::Unshadowed
+        } else {
+            Matching::Eager
         }
+    }
+
+    /// Where the order of rules matters, the variables of the calls among the arguments: an earlier
+    /// rule that such a call does not match may match its value.
+    #[cold]
+    fn unsettled_variables(&mut self, id: ProcedureId) -> Vec<Value> {
         let selector = self.state.tables.selector(id);
-        let arity = selector.parameters - 1;
-        if !selector.only_narrows || self.core.module.has_theories {
-            return Ok(None);
-        }
-        let registers = self.state.tables.window();
-        let result = self.core.heap.resolve(registers.get(Use(arity)));
-        if !result.is_variable()
-            || self.state.mode != Mode::Auto
-            || is_needed(&self.core.heap, result)
-        {
-            return Ok(None);
-        }
-        let call = Suspension { task: Task::Procedure(id), least: Need::None, result, viable: 0 };
-        let arguments = (arity as usize, |index| registers.get(Use(index as u32)));
-        self.state.goals.suspend(
-            &mut self.core.heap,
-            &self.core.module,
-            call,
-            arguments,
-            std::iter::empty(),
-        )?;
-        Ok(Some(Control::Proceed))
+        let count = if selector.has_shadowed { selector.parameters - 1 } else { 0 };
+        self.variables_in_calls(self.state.tables.arguments(count))
     }
 
     /// Decides what becomes of the call in the registers. The first row that fits applies.
     ///
     /// | the call | what happens |
     /// |---|---|
-    /// | matches a rule | it simplifies; a call that must stay irreducible fails |
+    /// | matches a rule that nothing shadows now | it simplifies; a call that must stay irreducible fails |
     /// | must stay irreducible, and no binding could simplify it | it is done |
     /// | is a host call | it runs once its arguments are ground |
-    /// | unifies with no left side | it is its own result |
+    /// | unifies with no left side, or has failed the tests of those that it matches | it is its own result |
     /// | has no result yet, or a `=>` rule may still apply | it waits |
+    /// | has no viable clause | it fails |
+    /// | is a test, and all its rules ask about a pending result | it waits, so as not to guess that |
     /// | has one viable clause | it enters that, with no choice point |
-    /// | has none | it fails |
-    /// | has several, and nothing else can move | it makes a choice point |
+    /// | has several, and is the next to be chosen | it makes a choice point |
     /// | any other | it waits, on the agenda if it is needed |
     #[inline(never)]
     pub(super) fn narrow(&mut self, id: ProcedureId, ends_attempt: bool) -> Result<Control, Halt> {
-        if !ends_attempt && let Some(control) = self.wait_for_need(id)? {
-            return Ok(control);
+        // Built first: what a search does must not depend on what has been called before.
+        if self.state.tables.selectors[id.0 as usize].is_none() {
+            self.build_selector(id);
+        }
+        let (registers, selector) = (self.state.tables.window(), self.state.tables.selector(id));
+        let parameters = selector.parameters;
+        let result = self.core.heap.resolve(registers.get(Use(parameters - 1)));
+        if !ends_attempt && selector.only_narrows && self.is_unneeded(result) {
+            // A call that only narrows has nothing to learn from its arguments until it is needed.
+            self.state.blockers.clear();
+            return self.suspend_call(id, Need::None, result, 0);
         }
         let attempt = if ends_attempt { self.end_attempt() } else { Attempt::NONE };
-        let is_blocked = attempt.is_blocked();
-        let matching = match self.state.mode {
-            Mode::Evaluate if is_blocked => Matching::Never,
-            Mode::Evaluate => Matching::InOrder,
-            _ => Matching::Eager,
-        };
-        let registers = self.state.tables.window();
-        let selection = self.select(id, Some(matching));
+        let (is_blocked, must_stay) = (attempt.is_blocked(), result.is_irreducible_mark());
+        let matching = self.matching(id, &attempt, must_stay);
+        let mut selection = self.select(id, Some(matching));
         let selector = self.state.tables.selector(id);
-        let (parameters, has_lemmas) = (selector.parameters, selector.has_lemmas);
-        let only = |clauses: Clauses| {
-            clauses.split_first(&self.state.clause_pool).filter(|split| split.1.is_empty())
-        };
-        let clause = match selection {
-            Selection::Matched(clause) => Some(clause),
-            Selection::Stuck => selector.reflect_clause.filter(|_| !is_blocked),
-            Selection::Viable(clauses) => only(clauses).map(|split| split.0),
-        };
-        let entry = clause.map(|clause| selector.entries[clause]);
-        let result = self.core.heap.resolve(registers.get(Use(parameters - 1)));
-        let must_stay = result == Value::IRREDUCIBLE;
-        let is_bound = !must_stay && !result.is_variable();
-        let mut least = Need::None;
         let may_simplify = is_blocked || !self.state.blockers.is_empty();
-        match (selection, entry) {
-            (Selection::Matched(_), _) if must_stay => return Ok(Control::Fail),
-            (Selection::Matched(_), Some(entry)) => {
+        if ends_attempt
+            && !may_simplify
+            && matches!(
+                (selection, matching),
+                (Selection::Viable(_), Matching::Eager | Matching::InOrder)
+            )
+            && self.core.module.procedures[id.0 as usize].narrows_no_further
+        {
+            selection = Selection::Stuck;
+        }
+        let (mut least, mut viable, mut memory) = (Need::None, 0, Value::NONE);
+        match selection {
+            Selection::Matched(_) if must_stay => return Ok(Control::Fail),
+            Selection::Matched(clause) => {
                 self.core.totals.rewrites += 1;
                 self.state.goals.is_rerun = false;
-                return Ok(Control::Go(entry));
+                return Ok(Control::Go(selector.entries[clause]));
             }
             _ if must_stay && !may_simplify => return Ok(Control::Proceed),
-            (Selection::Stuck, _) if self.core.module.procedures[id.0 as usize].needs_ground => {
-                if let Some(control) = self.wait_until_ground(id, entry)? {
+            Selection::Stuck if is_blocked => {}
+            Selection::Stuck => {
+                let reflect = selector.reflect_clause.map(|clause| selector.entries[clause]);
+                if !self.core.module.procedures[id.0 as usize].needs_ground {
+                    return Ok(reflect.map_or(Control::Fail, Control::Go));
+                }
+                if let Some(control) = self.wait_until_ground(id, reflect)? {
                     return Ok(control);
                 }
                 least = Need::Host;
             }
-            (Selection::Stuck, entry) if !is_blocked => {
-                return Ok(entry.map_or(Control::Fail, Control::Go));
+            Selection::Viable(clauses) => {
+                let may_step =
+                    !(must_stay || result.is_variable() || selector.has_lemmas && may_simplify);
+                if may_step && let Some(control) = self.step(id, clauses, result) {
+                    return Ok(control);
+                }
+                memory = self.demanded_variable(id, clauses);
+                viable = if let Clauses::Bits(bits) = clauses { bits } else { 0 };
             }
-            _ if !is_bound || has_lemmas && may_simplify => {}
-            (Selection::Viable(_), Some(entry)) => {
-                self.core.totals.narrowing_steps += 1;
-                self.state.goals.is_rerun = false;
-                return Ok(Control::Go(entry));
-            }
-            (Selection::Viable(clauses), _) if clauses.is_empty() => return Ok(Control::Fail),
-            (Selection::Viable(clauses), _) if self.is_next_choice(parameters, result) => {
-                self.push_call_choice(id, parameters, clauses);
-                return Ok(Control::Branch(clauses.len() as u32));
-            }
-            _ => {}
+        }
+        if matching == Matching::Unshadowed {
+            let variables = self.unsettled_variables(id);
+            self.state.blockers.extend(variables.into_iter().map(|variable| (variable, 0)));
         }
         if ends_attempt {
             let variables = attempt.blockers(&self.core.heap).filter(|term| term.is_variable());
-            self.state.blockers.extend(variables.map(|variable| (variable, u64::MAX)));
-            self.state.goals.made_calls = attempt.calls;
+            self.state.blockers.extend(variables.map(|variable| (variable, 0)));
         }
+        self.state.goals.memory = if attempt.calls == Value::NONE { memory } else { attempt.calls };
         // In `eval`, a call that no binding can help is left to a search at once.
-        let searches = self.state.mode == Mode::Evaluate && self.state.blockers.is_empty();
-        let need = if searches { Need::Shared } else { least };
-        let viable = if let Selection::Viable(Clauses::Bits(bits)) = selection { bits } else { 0 };
-        let call = Suspension { task: Task::Procedure(id), least: need, result, viable };
-        let blockers = self.state.blockers.iter().map(|blocker| blocker.0);
-        let argument = |index| registers.get(Use(index as u32));
+        if self.state.mode == Mode::Evaluate && self.state.blockers.is_empty() {
+            least = Need::Shared;
+        }
+        self.suspend_call(id, least, result, viable)
+    }
+
+    /// Goes on with a call whose result is bound, unless it has to wait.
+    #[inline(always)]
+    fn step(&mut self, id: ProcedureId, clauses: Clauses, result: Value) -> Option<Control> {
+        let Some((first, others)) = clauses.split_first(&self.state.clause_pool) else {
+            return Some(Control::Fail);
+        };
+        if others.is_empty() {
+            if result.is_boolean() && self.waits_for_producer(id, clauses) {
+                return None;
+            }
+            self.core.totals.narrowing_steps += 1;
+            self.state.goals.is_rerun = false;
+            return Some(Control::Go(self.state.tables.selector(id).entries[first]));
+        }
+        let parameters = self.state.tables.selector(id).parameters;
+        if !self.is_next_choice(parameters, result)
+            || self.waits_for_producer(id, clauses) && !is_ground_data(&mut self.core.heap, result)
+        {
+            return None;
+        }
+        self.push_call_choice(id, parameters, clauses);
+        Some(Control::Branch(clauses.len() as u32))
+    }
+
+    /// Whether a result only feeds other calls.
+    #[inline(always)]
+    fn is_unneeded(&self, result: Value) -> bool {
+        result.is_variable()
+            && self.state.mode == Mode::Auto
+            && !self.core.module.has_theories
+            && !is_needed(&self.core.heap, result)
+    }
+
+    /// Leaves the call in the registers pending, until its result or a blocker is bound.
+    #[inline(always)]
+    fn suspend_call(
+        &mut self,
+        id: ProcedureId,
+        least: Need,
+        result: Value,
+        viable: u64,
+    ) -> Result<Control, Halt> {
+        let registers = self.state.tables.window();
+        let arity = self.state.tables.selector(id).parameters as usize - 1;
         let alive = self.state.goals.suspend(
             &mut self.core.heap,
             &self.core.module,
-            call,
-            (parameters as usize - 1, argument),
-            blockers,
+            Suspension { task: Task::Procedure(id), least, result, viable },
+            (arity, |index| registers.get(Use(index as u32))),
+            self.state.blockers.iter().map(|blocker| blocker.0),
         )?;
         Ok(if alive { Control::Proceed } else { Control::Fail })
     }
@@ -271,28 +318,12 @@ impl Solver<'_> {
             .iter()
             .for_each(|&argument| self.core.heap.variables_into(argument, &mut variables));
         if !variables.is_empty() {
-            self.state.blockers.extend(variables.into_iter().map(|variable| (variable, u64::MAX)));
+            self.state.blockers.extend(variables.into_iter().map(|variable| (variable, 0)));
             return Ok(None);
         }
         let graph = self.core.export(&arguments)?;
         let closed = self.core.heap.import(&graph, crate::term::Variables::Fresh)?;
         self.state.tables.set_arguments(closed);
         Ok(Some(Control::Go(start)))
-    }
-
-    /// Has the solver check, now and after each binding, that a call taken as data cannot simplify.
-    #[inline(never)]
-    pub(super) fn reflect(&mut self, id: ProcedureId, arguments: &[Use]) {
-        if self.state.mode.simplifies() {
-            let mut parameters = self.state.tables.window().gather(arguments);
-            parameters.push(Value::IRREDUCIBLE);
-            let goal = self.state.goals.add(
-                &mut self.core.heap,
-                Task::Procedure(id),
-                Need::None,
-                &parameters,
-            );
-            self.core.heap.wake(goal.0);
-        }
     }
 }

@@ -11,6 +11,15 @@ pub(super) fn waiters(heap: &Heap, term: Value) -> impl Iterator<Item = Goal> {
     std::iter::from_fn(move || waiters.next(heap).map(Goal))
 }
 
+/// A pending call or built-in whose result is this resolved term. A sum is data, and has none.
+#[inline(always)]
+pub(super) fn producer(heap: &Heap, term: Value) -> Option<Goal> {
+    waiters(heap, term).find(|goal| {
+        goal.result(heap) == term
+            && matches!(goal.task(heap), Task::Procedure(_) | Task::BuiltIn(_))
+    })
+}
+
 pub(super) fn is_demanded(heap: &Heap, result: Value) -> bool {
     waiters(heap, result).any(|goal| goal.result(heap) != result && goal.demand(heap) != Need::None)
 }

@@ -18,7 +18,7 @@ impl Shapes {
 }
 
 impl Graph {
-    /// Whether this is an immediate, or one of this graph's cells.
+    /// Whether this is an immediate, the wildcard, or one of this graph's cells.
     pub(crate) fn has_constant(&self, shapes: &Shapes, value: Value) -> bool {
         self.has_constant_before(shapes, value, self.words.len())
     }
@@ -27,7 +27,7 @@ impl Graph {
         // Only a cell's header holds the address of the word after it.
         let has_header =
             || (1..end).contains(&value.payload()) && self.words[value.payload() - 1] == value;
-        shapes.is_immediate(value) || value.is_boxed() && has_header()
+        shapes.is_immediate(value) || value == Value::ANY || value.is_boxed() && has_header()
     }
 
     /// Whether the words from `header` on are closed cells, each made of earlier ones.

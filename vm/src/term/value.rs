@@ -52,6 +52,10 @@ impl Value {
     /// In place of a call's result: the call must stay a normal form.
     pub const IRREDUCIBLE: Value = Value(SPECIAL | 5 << 32);
     pub const ZERO: Value = Value(Self::BIAS);
+    /// [`IRREDUCIBLE`](Self::IRREDUCIBLE), where a comparison relies on the call being stuck.
+    pub(crate) const STUCK: Value = Value(Self::IRREDUCIBLE.0 | 1);
+    /// In the pattern of an exclusion: `_`, which stands for every term.
+    pub const ANY: Value = Value::rigid(i32::MAX as u32);
     /// In a trail entry: it only reports a filled hole to the collector.
     pub(super) const FILLED: Value = Value(SPECIAL | 6 << 32);
     /// The content of a new variable that no term on the heap points to.
@@ -199,6 +203,17 @@ impl Value {
     #[inline]
     pub const fn is_variable(self) -> bool {
         self.0 >= VARIABLE
+    }
+
+    /// Whether this is [`IRREDUCIBLE`](Self::IRREDUCIBLE) or [`STUCK`](Self::STUCK).
+    #[inline(always)]
+    pub(crate) const fn is_irreducible_mark(self) -> bool {
+        self.0 >> 32 == Self::IRREDUCIBLE.0 >> 32
+    }
+
+    #[inline(always)]
+    pub const fn is_boolean(self) -> bool {
+        self.0 == Self::TRUE.0 || self.0 == Self::FALSE.0
     }
 
     pub const fn is_rigid(self) -> bool {

@@ -194,10 +194,6 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         let mut arguments = vec![self.nested(|writer| writer.put(parts[0], Reading::Evaluated))?];
         arguments.extend(variables.iter().map(|&variable| self.variable(variable)));
         arguments.push(result);
-        self.execute(Instruction::Execute {
-            procedure: ProcedureId(self.next_procedure),
-            arguments,
-        });
 
         let test = Term::new(arena, Head::Variable(self.variables.len() as u32), &[]);
         let source = |test, right| Source {
@@ -215,8 +211,8 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             Source { simplifies: true, ..source(Term::FALSE, parts[2]) },
             Source { is_reflection: true, ..source(test, undecided) },
         ];
-        self.queue.push_back(clauses);
-        self.next_procedure += 1;
+        let procedure = self.enqueue(clauses);
+        self.execute(Instruction::Execute { procedure, arguments });
         Ok(())
     }
 

@@ -4,22 +4,37 @@
 use super::terms::{Census, Equation, Reading};
 use super::{Emitted, Writer};
 use crate::analysis::{Planned, Role, Step};
+use crate::generate::theory::holds_theory;
 use crate::rules::{Symbol, Term};
 use strait_vm::code::{Def, Instruction, Label, NoteKind, Use};
 
 impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     /// Applies the rule if it fits, and otherwise goes on.
-    pub(super) fn try_rule(&mut self, planned: &Planned<'a>) -> Emitted {
+    pub(super) fn try_rule(&mut self, planned: &Planned<'a>, is_shadowed: bool) -> Emitted {
+        let otherwise = self.match_left_side(planned)?;
+        self.shares_calls = true;
+        self.check_conditions(planned, otherwise)?;
+        self.commit(planned, is_shadowed, otherwise)
+    }
+
+    /// Notes it if the left side of a rule that needs a search may match, and goes on.
+    pub(super) fn defer_to(&mut self, planned: &Planned<'a>) -> Emitted {
+        let is_modular = holds_theory(self.output.signature, planned.rule.left);
+        let otherwise = if is_modular { self.body.label() } else { self.match_left_side(planned)? };
+        self.emit(Instruction::Defer {});
+        self.body.place(otherwise);
+        Ok(())
+    }
+
+    /// Starts on a rule. Gives the label for when it does not fit.
+    fn match_left_side(&mut self, planned: &Planned<'a>) -> Emitted<Label> {
         let rule = planned.rule;
         self.start_rule(rule.variables.len(), planned.number, rule.origin);
         let otherwise = self.body.label();
-        let parameters = self.body.parameters();
-        for equation in rule.left.arguments().zip(parameters.iter().copied()) {
+        for equation in rule.left.arguments().zip(self.body.parameters()) {
             self.match_pattern(equation, otherwise)?;
         }
-        self.shares_calls = true;
-        self.check_conditions(planned, otherwise)?;
-        self.commit(planned, otherwise)
+        Ok(otherwise)
     }
 
     pub(super) fn check_conditions(&mut self, planned: &Planned<'a>, otherwise: Label) -> Emitted {
@@ -44,9 +59,16 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     }
 
     /// Applies a rule that fits, and goes on with the code for when it does not.
-    pub(super) fn commit(&mut self, planned: &Planned<'a>, otherwise: Label) -> Emitted {
+    pub(super) fn commit(
+        &mut self,
+        planned: &Planned<'a>,
+        is_shadowed: bool,
+        otherwise: Label,
+    ) -> Emitted {
         let result = Use(self.body.parameters - 1);
-        self.emit(Instruction::Commit { result, otherwise });
+        // Only a shadowed rule looks at the arguments again, so for others they need not stay alive.
+        let parameters = if is_shadowed { self.body.parameters() } else { vec![result] };
+        self.emit(Instruction::Commit { is_shadowed: is_shadowed.into(), otherwise, parameters });
         planned.number.inspect(|&number| self.body.note(NoteKind::Applies(number)));
         self.unify(planned.rule.right, result, Reading::Evaluated)?;
         self.proceed();

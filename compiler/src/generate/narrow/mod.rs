@@ -4,68 +4,31 @@
 //! closed; then the rules that need tests of their own. `narrow` deals with all other rules.
 
 mod calls;
+mod complements;
+mod function;
 mod guards;
 mod heads;
 mod modulo;
 mod prechecks;
+mod source;
 pub(super) mod terms;
 
 use super::body::Body;
 use super::output::{Nesting, Output};
 use super::simplify::SearchedRule;
-use super::theory::{Modular, holds_theory};
 use super::{CompileError, Goal, list_of};
-use crate::analysis::{Analysis, Derivability, Planned, Role};
-use crate::rules::{Condition, Head, Origin, RuleKind, Symbol, Term, Theory};
+use crate::analysis::{Analysis, Derivability};
+use crate::prove::priority::Priority;
+use crate::rules::{Head, Origin, Symbol, Term};
 use rustc_hash::FxHashMap;
+use source::Source;
 use std::collections::VecDeque;
 use strait_vm::code::{
-    Callee, Clause, Instruction, NoteKind, Pattern, Precheck, Procedure, ProcedureId, Use,
+    Clause, Instruction, NoteKind, Pattern, Precheck, Procedure, ProcedureId, Use,
 };
 use terms::Reading;
 
 pub(super) type Emitted<T = ()> = Result<T, CompileError>;
-
-/// What a clause is compiled from.
-#[derive(Clone, Debug)]
-struct Source<'a> {
-    patterns: Vec<Term<'a>>,
-    conditions: Vec<Condition<'a>>,
-    right: Term<'a>,
-    /// Whether the right side is data: the call itself, in a `reflect` clause.
-    is_reflection: bool,
-    variable_count: usize,
-    /// The rule that it belongs to, and whether entering it applies that rule.
-    owner: Option<u32>,
-    applies: bool,
-    origin: Origin,
-    simplifies: bool,
-    narrows: bool,
-    /// The variable for the rest of a longer sum.
-    rest: Option<Term<'a>>,
-    /// The rule whose every match its procedure tries first.
-    retried: Option<std::rc::Rc<Modular<'a>>>,
-}
-
-impl<'a> Source<'a> {
-    fn new(patterns: Vec<Term<'a>>, right: Term<'a>, variable_count: usize) -> Self {
-        let (conditions, origin) = Default::default();
-        Self {
-            patterns,
-            conditions,
-            right,
-            is_reflection: false,
-            variable_count,
-            owner: None,
-            applies: false,
-            origin,
-            simplifies: false,
-            narrows: true,
-            rest: None,
-            retried: None,
-        }
-    }
-}
 
 /// Writes the bodies of procedures. Prolog clauses use it too.
 pub(super) struct Writer<'g, 'o, 'a> {
@@ -107,9 +70,17 @@ pub(super) fn compile<'o, 'a: 'o>(
     }
     let (derivability, is_total) =
         (Derivability::new(analysis, output.budget)?, analysis.total_functions());
+    let priority = Priority::new(analysis, output.budget)?;
+    let depends_on_order = analysis.reaching(|symbol, _| priority.order_matters(symbol));
+    output
+        .module
+        .symbols
+        .iter_mut()
+        .zip(depends_on_order)
+        .for_each(|(code, it)| code.depends_on_order = it);
     let mut writer = Writer::new(output, Some(&derivability), count + searched.len() as u32);
     for symbol in analysis.defined() {
-        let mut procedure = writer.function(analysis, symbol)?;
+        let mut procedure = writer.function(analysis, &priority, symbol)?;
         (procedure.derives, procedure.is_total) =
             (derivability.of_function(symbol), is_total[symbol.index()]);
         writer.output.module.procedures.push(procedure);
@@ -209,8 +180,11 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             narrow_entry: placed.narrow,
             clauses: Vec::new(),
             reflects: false,
+            has_tests: ends_attempt,
+            narrows_no_further: false,
             has_lemmas: false,
             has_search_rules: false,
+            needs_search: false,
             is_total: false,
             peeks: false,
             needs_ground: false,
@@ -233,79 +207,13 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         procedure.clauses.push(Clause {
             entry: placed.code.start,
             simplifies,
+            is_shadowed: false,
             narrows,
+            is_certain: false,
             head,
             prechecks,
         });
         Ok(())
-    }
-
-    fn function(&mut self, analysis: &Analysis<'_, 'a>, symbol: Symbol) -> Emitted<Procedure> {
-        let (function, arity) = (analysis.function(symbol), self.output.signature.arity(symbol));
-        self.body = Body::new(arity + 1);
-        if self.output.signature.theory(symbol) == Theory::AssociativeCommutative {
-            let [left, right, result] = [0, 1, 2].map(Use);
-            self.emit(Instruction::GetSingle { symbol, left, right, result });
-        }
-        if let Some(index) =
-            self.output.module.symbols[symbol.index()].function.filter(|_| function.is_pure)
-        {
-            let callee = Callee(self.output.module.functions[index as usize].code.start);
-            self.emit(Instruction::Simplify {
-                function: callee,
-                arguments: self.body.parameters(),
-            });
-        }
-        // The first rule written wins, so all up to the last that needs tests are tried by code.
-        let simplifies =
-            |planned: &Planned<'_>| planned.rule.kind.simplifies() && planned.steps.is_some();
-        let needs_tests = |planned: &Planned<'a>| {
-            simplifies(planned)
-                && !(planned.rule.conditions.is_empty() && self.is_plain_head(planned.rule.left))
-        };
-        let tested = function.rules.iter().rposition(needs_tests).map_or(0, |last| last + 1);
-        if tested > 0 {
-            self.emit(Instruction::Attempt {});
-        }
-        for planned in function.rules[..tested].iter().filter(|planned| simplifies(planned)) {
-            if holds_theory(self.output.signature, planned.rule.left) {
-                self.try_modular_rule(analysis, planned)?;
-            } else {
-                self.try_rule(planned)?;
-            }
-        }
-        let mut procedure = self.place_entry(Some(symbol), tested > 0)?;
-
-        for (index, planned) in function.rules.iter().enumerate() {
-            let rule = planned.rule;
-            let source = Source {
-                conditions: rule.conditions.to_vec(),
-                owner: planned.number,
-                applies: true,
-                origin: rule.origin,
-                simplifies: index >= tested && simplifies(planned),
-                narrows: rule.kind.narrows(),
-                ..Source::new(rule.left.arguments().collect(), rule.right, rule.variables.len())
-            };
-            if source.simplifies || source.narrows {
-                self.clause(&mut procedure, &source)?;
-                if let Some(extension) = self.extension(symbol, &source) {
-                    self.clause(&mut procedure, &extension)?;
-                }
-            }
-            procedure.has_search_rules |= rule.kind.narrows() && !simplifies(planned);
-            procedure.has_lemmas |= rule.kind == RuleKind::Lemma;
-            procedure.peeks |=
-                rule.left.symbols().skip(1).any(|inner| analysis.role(inner) != Role::Constructor);
-        }
-        let patterns = self.variable_terms(&(0..arity as u32).collect::<Vec<_>>());
-        let call = Term::new(self.output.arena, Head::Symbol(symbol), &patterns);
-        self.clause(
-            &mut procedure,
-            &Source { is_reflection: true, ..Source::new(patterns, call, arity) },
-        )?;
-        procedure.needs_ground = function.is_host;
-        Ok(procedure)
     }
 
     /// Compiles one of the compiler's own procedures.
@@ -320,6 +228,9 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         }
         let mut procedure = self.place_entry(None, false)?;
         sources.iter().try_for_each(|source| self.clause(&mut procedure, source))?;
+        let symbols = &self.output.module.symbols;
+        let mut calls = sources.iter().flat_map(|source| source.right.symbols());
+        procedure.needs_search = calls.any(|symbol| symbols[symbol.index()].needs_search);
         procedure.is_total = true;
         self.output.module.procedures.push(procedure);
         Ok(())
@@ -341,16 +252,22 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         let parameters = self.body.parameters();
         let (arguments, result) =
             (&parameters[..source.patterns.len()], parameters[source.patterns.len()]);
-        self.unify_head(procedure.symbol, source, arguments)?;
+        let symbol = source.symbol.or(procedure.symbol);
+        self.unify_head(symbol, source, arguments)?;
+        if let Some(negation) = &source.negation {
+            self.pass_then_fail(&source.tests, negation)?;
+        }
         if source.is_reflection {
             self.unify(source.right, result, Reading::Data)?;
             let id = ProcedureId(self.output.module.procedures.len() as u32);
             self.emit(Instruction::Reflect { procedure: id, arguments: arguments.to_vec() });
-        } else if source.conditions.is_empty() {
+        } else if source.conditions.is_empty() && source.complements.is_empty() {
             self.unify(source.right, result, Reading::Evaluated)?;
         } else {
             // What is known of the result may fail the clause at once, or steer its conditions.
             let calls = self.unify_constructors(source.right, result)?;
+            symbol
+                .map_or(Ok(()), |symbol| self.require_complements(symbol, &source.complements))?;
             self.solve(&source.conditions)?;
             self.unify_all(calls, Reading::Evaluated)?;
         }
@@ -360,7 +277,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             .iter()
             .flat_map(|&pattern| self.head_pattern(pattern, Reading::Pattern).0)
             .collect();
-        if procedure.symbol.is_some_and(|symbol| self.output.commutes(symbol)) {
+        if symbol.is_some_and(|symbol| self.output.commutes(symbol)) {
             head = vec![Pattern::Any; 2];
         }
         head.extend(

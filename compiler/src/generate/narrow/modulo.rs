@@ -104,8 +104,9 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             // It is enough to rewrite a smallest part of the sum, whose own parts are normal forms.
             let mut sources = arguments.to_vec();
             sources.extend(operands.iter().filter_map(|o| o.variable()).map(|v| self.variable(v)));
-            let procedure = ProcedureId(self.output.module.procedures.len() as u32);
-            self.emit(Instruction::KeepNormal { procedure, sources });
+            if let Some(procedure) = self.output.module.symbols[symbol.index()].procedure {
+                self.emit(Instruction::KeepNormal { procedure, sources });
+            }
         }
         operands.extend(source.rest);
         let call = self.put_sum(symbol, arguments[0], arguments[1]);
@@ -133,6 +134,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         &mut self,
         analysis: &Analysis<'_, 'a>,
         planned: &Planned<'a>,
+        is_shadowed: bool,
     ) -> Emitted {
         let modular = Rc::new(Modular::new(planned, true, analysis, self.output)?);
         let (rule, arena) = (modular.planned.rule, self.output.arena);
@@ -146,24 +148,16 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             let patterns = (0..arguments.len()).map(|number| variable(arena, number)).collect();
             let source = Source::new(patterns, Term::FALSE, arguments.len());
             arguments.push(found);
-            self.execute(Instruction::Execute {
-                procedure: ProcedureId(self.next_procedure),
-                arguments,
-            });
-            self.next_procedure += 1;
-            self.match_pattern((results(arena, &modular), found), otherwise)?;
             let retried = Some(modular.clone());
-            self.queue.push_back(vec![Source {
-                simplifies: true,
-                retried,
-                origin: rule.origin,
-                ..source
-            }]);
+            let source = Source { simplifies: true, retried, origin: rule.origin, ..source };
+            let procedure = self.enqueue(vec![source]);
+            self.execute(Instruction::Execute { procedure, arguments });
+            self.match_pattern((results(arena, &modular), found), otherwise)?;
         } else {
             self.match_modulo(&modular, None, otherwise)?;
             self.check_conditions(&modular.planned, otherwise)?;
         }
-        self.commit(&modular.planned, otherwise)
+        self.commit(&modular.planned, is_shadowed, otherwise)
     }
 
     /// Starts a procedure whose result is the values for a rule's right side, or else `false`.

@@ -68,7 +68,8 @@ pub fn write_answer(
         out.write_all(if index == 0 { b", \"where\": [" } else { b", " })?;
         write_term(out, constraint, canceller, "]")?;
     }
-    Ok(out.write_all(if answer.constraints().is_empty() { b"}" } else { b"]}" })?)
+    out.write_all(if answer.constraints().is_empty() { b"" } else { b"]" })?;
+    Ok(out.write_all(if answer.is_checked() { b"}" } else { b", \"checked\": false}" })?)
 }
 
 /// A value on one line, with a space after each colon and comma.

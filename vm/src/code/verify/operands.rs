@@ -111,9 +111,9 @@ impl Site<'_> {
             I::Recall { symbol, arguments, .. }
             | I::Remember { symbol, arguments, .. }
             | I::Host { symbol, arguments, .. } => has_arity(symbol, arguments.len()),
-            I::Search { procedure, arguments, .. } | I::Reflect { procedure, arguments } => {
-                takes(procedure, arguments.len() + 1)
-            }
+            I::Search { procedure, arguments, .. }
+            | I::Refute { procedure, arguments, .. }
+            | I::Reflect { procedure, arguments } => takes(procedure, arguments.len() + 1),
             I::Delay { procedure, arguments } => takes(procedure, arguments.len()),
             I::Execute { procedure: id, arguments } => {
                 procedure(id).parameters as usize == arguments.len()
@@ -134,7 +134,11 @@ impl Site<'_> {
                         .is_some_and(|primitive| primitive.arity() == arguments.len())
             }
             I::Conjoin { .. } => is_built_in(&Symbol::AND, 2),
-            I::Attempt {} | I::Share { .. } | I::Commit { .. } | I::UnifyModulo {} => !is_prolog,
+            I::Attempt {} | I::Defer {} | I::Share { .. } | I::UnifyModulo {} => !is_prolog,
+            I::Commit { parameters, .. } => !is_prolog && !parameters.is_empty(),
+            I::Exclude { pairs } => {
+                !is_prolog && pairs.len() % 2 == 0 && pairs.len() <= MAX_REGISTERS as usize
+            }
             // Each operand is checked alone, and the flow of a procedure places its `narrow`.
             I::MatchConstant { .. }
             | I::MatchEqual { .. }

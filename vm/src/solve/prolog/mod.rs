@@ -117,13 +117,7 @@ impl Solver<'_> {
             Primitive::Ground => self.core.heap.is_ground(term),
             Primitive::Identical => self.core.heap.identical(term, second),
             Primitive::NotIdentical => !self.core.heap.identical(term, second),
-            Primitive::NotUnifiable => {
-                self.core.heap.push_mark();
-                let unifies = self.core.heap.unify(term, second);
-                self.core.heap.undo();
-                self.core.heap.pop_mark();
-                !unifies
-            }
+            Primitive::NotUnifiable => !self.core.heap.can_unify(term, second),
             Primitive::Functor if term.is_variable() => {
                 let arity = usize::try_from(third.small())
                     .ok()

@@ -145,6 +145,8 @@ impl Chain {
     }
 
     /// Narrows `viable` by the tests from `next` on. With `ONLY_CHOOSE` it stops at one clause.
+    /// `blocked` is shown each variable with the clauses that ask about it. `missed` is told of
+    /// each head that has no arm, and whether it is an integer where only integers have arms.
     #[inline(always)]
     pub fn run<const ONLY_CHOOSE: bool>(
         &self,
@@ -153,6 +155,7 @@ impl Chain {
         mut next: u32,
         mut viable: u64,
         mut blocked: impl FnMut(Value, u64),
+        mut missed: impl FnMut(bool),
     ) -> u64 {
         while let Some(test) = self.tests.get(next as usize) {
             if ONLY_CHOOSE && viable & viable.wrapping_sub(1) == 0 {
@@ -169,6 +172,7 @@ impl Chain {
                 continue;
             }
             let Some(arm) = test.arms.iter().find(|arm| arm.key.fits(term)) else {
+                missed(term.is_integer() && test.arms.iter().all(|arm| arm.key.mask == u64::MAX));
                 viable &= if term.is_integer() { test.other_integers } else { !test.asking };
                 continue;
             };

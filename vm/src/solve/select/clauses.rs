@@ -13,11 +13,29 @@ pub(in crate::solve) enum Selection {
 /// Which rule that matches a call may simplify it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::solve) enum Matching {
-    /// The first that matches.
+    /// The first that matches; if it is shadowed, only if no earlier rule may yet match.
     Eager,
+    /// The first that matches and is not shadowed.
+    Unshadowed,
+    /// The first that matches, shadowed or not.
+    Any,
     /// The first that matches, if no earlier rule may yet match.
     InOrder,
     Never,
+}
+
+impl Matching {
+    /// Whether a clause that matches may simplify. `is_first` says that no earlier one may match.
+    #[inline(always)]
+    pub fn allows(self, is_shadowed: bool, is_first: bool) -> bool {
+        match self {
+            Self::Eager => !is_shadowed || is_first,
+            Self::Unshadowed => !is_shadowed,
+            Self::Any => true,
+            Self::InOrder => is_first,
+            Self::Never => false,
+        }
+    }
 }
 
 /// Some clauses of one procedure, in order.

@@ -77,6 +77,16 @@ fn fits(heap: &Heap, patterns: &mut &[Pattern], term: Value, blocking: &mut Vec<
             || heap.arguments(term).all(|part| fits(heap, patterns, part, blocking)))
 }
 
+/// Whether these arguments match a clause's head as they are.
+pub(in crate::solve) fn matches_head(
+    heap: &Heap,
+    mut head: &[Pattern],
+    arguments: &[Value],
+) -> bool {
+    let mut blocking = Vec::new();
+    arguments.iter().all(|&term| fits(heap, &mut head, term, &mut blocking)) && blocking.is_empty()
+}
+
 impl Index {
     /// The clauses that the best table leaves for the first `count` parameters, in order.
     fn candidates(
@@ -131,9 +141,11 @@ impl Index {
     ) -> Selection {
         let arity = procedure.parameters - 1;
         let result = heap.resolve(registers.get(Use(arity)));
-        let result_counts = !result.is_variable() && result != Value::IRREDUCIBLE;
+        let result_counts = !result.is_variable() && !result.is_irreducible_mark();
         let (start, mut blocking, mut noted) = (pool.len(), Vec::new(), FxHashSet::default());
-        let (mut any_rule, mut may_match) = (false, matching != Matching::Never);
+        let (mut any_rule, mut is_first) = (false, true);
+        // The variables that every rule which narrows asks about.
+        let mut demanded: Option<Vec<Value>> = None;
         for number in self.candidates(procedure, heap, registers, arity) {
             let clause = &procedure.clauses[number as usize];
             let mut patterns = &clause.head[..];
@@ -143,23 +155,32 @@ impl Index {
             }) {
                 continue;
             }
-            if clause.simplifies && may_match && blocking.is_empty() {
+            if clause.simplifies
+                && blocking.is_empty()
+                && matching.allows(clause.is_shadowed, is_first)
+            {
                 return Selection::Matched(number as usize);
             }
-            may_match &= !clause.simplifies || matching == Matching::Eager;
-            any_rule |= !procedure.reflects || number as usize + 1 < procedure.clauses.len();
+            is_first &= !clause.simplifies;
+            let is_rule = !procedure.reflects || number as usize + 1 < procedure.clauses.len();
+            any_rule |= is_rule;
             let narrows = clause.narrows
                 && (!result_counts || fits(heap, &mut patterns, result, &mut blocking));
             pool.extend(narrows.then_some(number));
+            if narrows && is_rule {
+                demanded.get_or_insert_with(|| blocking.clone()).retain(|it| blocking.contains(it));
+            }
             if narrows || clause.simplifies {
                 blockers.extend(
                     blocking
                         .iter()
                         .filter(|&&variable| noted.insert(variable))
-                        .map(|&variable| (variable, u64::MAX)),
+                        .map(|&variable| (variable, 0)),
                 );
             }
         }
+        let demanded = demanded.unwrap_or_default();
+        blockers.iter_mut().filter(|it| demanded.contains(&it.0)).for_each(|it| it.1 = u64::MAX);
         if any_rule { Selection::Viable(Clauses::pooled(pool, start)) } else { Selection::Stuck }
     }
 

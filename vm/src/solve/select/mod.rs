@@ -7,6 +7,7 @@ mod index;
 mod prechecks;
 
 pub(super) use clauses::{Clauses, Matching, Selection};
+pub(super) use index::matches_head;
 
 use crate::code::{Def, MAX_REGISTERS, Precheck, Procedure, Use};
 use crate::core::Window;
@@ -63,6 +64,9 @@ pub(in crate::solve) struct Selector {
     pub has_lemmas: bool,
     /// Whether no rule can ever simplify its calls.
     pub only_narrows: bool,
+    pub has_shadowed: bool,
+    /// Whether its rules match pending calls, whose results it then need not wait for.
+    pub peeks: bool,
     prechecks: Vec<Box<[Precheck]>>,
     /// The clauses that have prechecks.
     prechecked: u64,
@@ -71,6 +75,7 @@ pub(in crate::solve) struct Selector {
     result_tests: u32,
     all: u64,
     simplifying: u64,
+    shadowed: u64,
     narrowing: u64,
     /// All but `reflect`.
     rules: u64,
@@ -88,6 +93,8 @@ impl Selector {
             has_lemmas: procedure.has_lemmas,
             only_narrows: !procedure.needs_ground
                 && clauses.iter().all(|clause| !clause.simplifies),
+            has_shadowed: clauses.iter().any(|clause| clause.is_shadowed),
+            peeks: procedure.peeks,
             prechecks: Vec::new(),
             prechecked: 0,
             chain: Chain::default(),
@@ -95,6 +102,7 @@ impl Selector {
             result_tests: END,
             all: 0,
             simplifying: 0,
+            shadowed: 0,
             narrowing: 0,
             rules: 0,
             index: None,
@@ -113,6 +121,7 @@ impl Selector {
                 selector.prechecks.push(clause.prechecks.as_slice().into());
                 selector.prechecked |= u64::from(!clause.prechecks.is_empty()) << number;
                 selector.simplifying |= u64::from(clause.simplifies) << number;
+                selector.shadowed |= u64::from(clause.is_shadowed) << number;
                 selector.narrowing |= u64::from(clause.narrows) << number;
                 selector.rules |= u64::from(Some(number) != reflect_clause) << number;
             }
@@ -195,21 +204,24 @@ impl Selector {
                 blocked |= asking;
                 blockers.push((variable, asking));
             },
+            |_| {},
         );
         let candidates = viable & self.simplifying;
-        let matched = candidates & !blocked;
-        if matched != 0 && matching != Matching::Never {
-            let first = matched.trailing_zeros();
-            if matching == Matching::Eager || first == candidates.trailing_zeros() {
-                return Selection::Matched(first as usize);
+        let mut matched = candidates & !blocked;
+        while matched != 0 {
+            let clause = matched.trailing_zeros();
+            let is_first = clause == candidates.trailing_zeros();
+            if matching.allows(self.shadowed >> clause & 1 == 1, is_first) {
+                return Selection::Matched(clause as usize);
             }
+            matched &= matched - 1;
         }
         if viable & self.rules == 0 {
             blockers.clear();
             return Selection::Stuck;
         }
         let result = heap.resolve(registers.get(Use(self.parameters - 1)));
-        if !result.is_variable() && result != Value::IRREDUCIBLE {
+        if !result.is_variable() && !result.is_irreducible_mark() {
             let note = |variable, asking| blockers.push((variable, asking));
             viable = self.chain.run::<true>(
                 heap,
@@ -217,6 +229,7 @@ impl Selector {
                 self.result_tests,
                 viable & self.narrowing,
                 note,
+                |_| {},
             );
             viable = self.prechecked(heap, registers, viable);
         }
@@ -224,6 +237,23 @@ impl Selector {
             blockers.retain(|(_, asking)| asking & (viable | candidates) != 0);
         }
         Selection::Viable(Clauses::Bits(viable & self.narrowing))
+    }
+
+    /// The rules among these clauses, as a mask for the `asking` of a blocker.
+    #[inline(always)]
+    pub fn rules_among(&self, clauses: Clauses) -> u64 {
+        match clauses {
+            Clauses::Bits(bits) => bits & self.rules,
+            Clauses::Pooled { .. } => u64::MAX,
+        }
+    }
+
+    /// Whether the call has, wherever rules ask for a head, one that some rule has there.
+    pub fn knows_all_heads(&self, heap: &Heap, registers: Window) -> bool {
+        let mut is_known = self.index.is_none();
+        let unknown = |among_integers| is_known &= among_integers;
+        self.chain.run::<false>(heap, registers, self.argument_tests, self.all, |_, _| {}, unknown);
+        is_known
     }
 
     /// The clauses to try in turn, for a strategy that neither simplifies nor reflects.
@@ -235,8 +265,10 @@ impl Selector {
             self.argument_tests,
             self.rules & self.narrowing,
             |_, _| {},
+            |_| {},
         );
-        let viable = self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {});
+        let viable =
+            self.chain.run::<true>(heap, registers, self.result_tests, viable, |_, _| {}, |_| {});
         Clauses::Bits(self.prechecked(heap, registers, viable))
     }
 }

@@ -3,8 +3,8 @@
 //! A choice point holds a batch of them on the heap, each a record of [`Link`]s. If there are
 //! more, its last alternative is a record of one word: where the next batch starts.
 
+use super::GOAL_WORDS;
 use super::frozen::Link;
-use super::{GOAL_WORDS, sides_of};
 use crate::solve::Control;
 use crate::solve::Solver;
 use crate::solve::attempts::Attempt;
@@ -31,7 +31,7 @@ impl Solver<'_> {
             });
             let Some((goal, symbol)) = equation else { return Ok(Control::Proceed) };
             let start = if goal.arity() > 2 { goal.argument(heap, 2) } else { Value::NIL };
-            let batch = self.unifiers(symbol, sides_of(heap, goal), goal.result(heap), start)?;
+            let batch = self.unifiers(symbol, goal.sides(heap), goal.result(heap), start)?;
             match batch[..] {
                 [] => return Ok(Control::Fail),
                 [only] => match self.apply_unifier(goal, only)? {
@@ -91,8 +91,8 @@ impl Solver<'_> {
         let state = &mut self.state;
         let saved = &state.saved[state.choices[state.choices.len() - 1].saved..];
         state.continuation = saved[1];
-        state.attempt = Attempt::from_words([saved[3], saved[4], saved[5]]);
-        self.core.heap.set_woken(&saved[6..]);
+        state.attempt = Attempt::from_words(std::array::from_fn(|index| saved[3 + index]));
+        self.core.heap.set_woken(&saved[3 + Attempt::WORDS..]);
         let batch = saved[2].as_record().expect("the batch was saved here");
         let unifier = self.core.heap.get(batch, alternative);
         self.apply_unifier(goal, unifier)
@@ -106,7 +106,7 @@ impl Solver<'_> {
             heap.fields(unifier.as_record().expect("a batch holds records")).collect();
         if let [next_batch] = words[..] {
             heap.reserve(GOAL_WORDS)?;
-            let [left, right] = sides_of(heap, goal);
+            let [left, right] = goal.sides(heap);
             let parameters = [left, right, next_batch, goal.result(heap)];
             self.state.goals.add(heap, goal.task(heap), Need::Bound, &parameters);
             return Ok(Control::Unify);

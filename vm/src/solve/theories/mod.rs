@@ -26,14 +26,10 @@ const GOAL_WORDS: usize = 256;
 fn definition(heap: &Heap, term: Value) -> Option<(Symbol, [Value; 2])> {
     waiters(heap, term).find_map(|goal| match goal.task(heap) {
         Task::Sum(symbol) if goal.need(heap) != Need::Bound && goal.result(heap) == term => {
-            Some((symbol, sides_of(heap, goal)))
+            Some((symbol, goal.sides(heap)))
         }
         _ => None,
     })
-}
-
-fn sides_of(heap: &Heap, goal: Goal) -> [Value; 2] {
-    [0, 1].map(|index| goal.argument(heap, index))
 }
 
 impl Solver<'_> {
@@ -108,7 +104,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn rerun_sum(&mut self, goal: Goal, symbol: Symbol) -> Result<bool, Halt> {
-        self.require_sum(symbol, sides_of(&self.core.heap, goal), goal.result(&self.core.heap))
+        self.require_sum(symbol, goal.sides(&self.core.heap), goal.result(&self.core.heap))
     }
 
     fn post(&mut self, links: impl IntoIterator<Item = Link>) -> Result<bool, Halt> {
@@ -232,7 +228,7 @@ impl Solver<'_> {
                 (goal.is_alive(&self.core.heap), goal.task(&self.core.heap))
             {
                 self.core.heap.reserve(2)?;
-                let sum = self.core.heap.make(symbol, &sides_of(&self.core.heap, goal));
+                let sum = self.core.heap.make(symbol, &goal.sides(&self.core.heap));
                 if !self.core.heap.unify(goal.result(&self.core.heap), sum) {
                     return Ok(Some(place));
                 }

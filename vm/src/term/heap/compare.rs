@@ -20,16 +20,27 @@ impl Heap {
 
     #[inline(never)]
     fn identical_cells(&mut self, left: Value, right: Value) -> bool {
+        self.agree_where(left, right, |_| true)
+    }
+
+    /// Whether two terms are the same, apart from the parts that do not count.
+    #[inline(always)]
+    fn agree_where(&mut self, left: Value, right: Value, counts: impl Fn(Value) -> bool) -> bool {
         self.pairs.clear();
         self.pairs.push((left, right));
         self.pair_visits.restart();
         while let Some((left, right)) = self.pairs.pop() {
             let (left, right) = (self.resolve(left), self.resolve(right));
-            if left != right && !self.descend(left, right) {
+            if left != right && counts(left) && counts(right) && !self.descend(left, right) {
                 return false;
             }
         }
         true
+    }
+
+    /// Whether two closed terms differ in a place where neither has [`Value::ANY`].
+    pub fn patterns_clash(&mut self, left: Value, right: Value) -> bool {
+        !self.agree_where(left, right, |part| part != Value::ANY)
     }
 
     /// Pushes the pairs of arguments, if two different words have one compound head.
@@ -111,6 +122,16 @@ impl Heap {
         self.shapes.is_call(left)
             || self.shapes.is_call(right)
             || left.symbol().is_some_and(|symbol| right.has_symbol(symbol) && commutes(symbol))
+    }
+
+    /// Appends the variables inside the calls of a term. Binding one may let its call simplify.
+    pub fn variables_in_calls(&mut self, term: Value, variables: &mut Vec<Value>) {
+        let mut calls = Vec::new();
+        self.any_part(term, true, |heap, part| {
+            calls.extend(heap.shapes.is_call(part).then_some(part));
+            false
+        });
+        calls.into_iter().for_each(|call| self.variables_into(call, variables));
     }
 
     pub fn holds_call(&mut self, term: Value) -> bool {

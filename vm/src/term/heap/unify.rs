@@ -29,11 +29,12 @@ impl Heap {
         true
     }
 
-    /// The direction must not depend on addresses: a replayed search has to repeat itself exactly,
-    /// whenever the collector runs.
+    /// The variable that is bound has its waiters woken, and a replayed search must wake the same
+    /// ones. So where there are any, the direction depends neither on addresses nor on the
+    /// captured bit, which backtracking does not restore.
     #[inline(always)]
     fn alias(&mut self, first: Value, second: Value) {
-        let cost = |mark: Value| (mark.payload() != 0, mark.is_captured());
+        let cost = |mark: Value| if mark.payload() != 0 { 2 } else { u8::from(mark.is_captured()) };
         let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
         let (bound, target) =
             if cost(first_mark) <= cost(second_mark) { (first, second) } else { (second, first) };
@@ -100,6 +101,17 @@ impl Heap {
             variables.extend(part.is_variable().then_some(part));
             false
         });
+    }
+
+    /// Whether two terms unify. Nothing stays bound, and nothing is woken.
+    pub fn can_unify(&mut self, left: Value, right: Value) -> bool {
+        let woken = std::mem::take(&mut self.woken);
+        self.push_mark();
+        let unifies = self.unify(left, right);
+        self.undo();
+        self.pop_mark();
+        self.woken = woken;
+        unifies
     }
 
     /// On failure some bindings may remain: the caller backtracks.

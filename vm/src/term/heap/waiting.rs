@@ -102,6 +102,12 @@ impl Heap {
         self.woken.push(list);
     }
 
+    /// Like [`wake`](Self::wake), but after all that are woken now.
+    pub fn wake_last(&mut self, record: Record) {
+        self.wake(record);
+        self.woken.rotate_right(1);
+    }
+
     /// Takes the next woken record that still waits off the queue.
     #[inline(always)]
     pub fn next_woken(&mut self) -> Option<Record> {

@@ -102,11 +102,9 @@ fn result_text(line: &Value) -> Option<String> {
         bindings.iter().map(|(name, term)| format!("{name} = {}", text(term))).collect();
     let constraints: Vec<_> = line["where"].as_array().into_iter().flatten().map(text).collect();
     let bindings = if bindings.is_empty() { "true".into() } else { bindings.join(", ") };
-    Some(if constraints.is_empty() {
-        bindings
-    } else {
-        format!("{bindings} where {}", constraints.join(", "))
-    })
+    let clause = if constraints.is_empty() { "" } else { " where " };
+    let doubt = if line["checked"] == false { " (unchecked)" } else { "" };
+    Some(format!("{bindings}{clause}{}{doubt}", constraints.join(", ")))
 }
 
 fn compare(claim: Claim<'_>, listed: &[String], output: &Output) -> Result<(), String> {
