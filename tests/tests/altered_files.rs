@@ -67,7 +67,7 @@ fn check(count: u64, change: impl Fn(&[u8], &mut Rng) -> Option<Vec<u8>>) {
         let with_native = !cfg!(debug_assertions) || seed % 25 == 0;
         let run = AssertUnwindSafe(|| {
             let program = Loader::default().limits(limits()).load_bytes("test.eqb", &file).ok()?;
-            _ = program.disassemble(&mut std::io::sink(), &limits(), &Canceller::default());
+            _ = program.disassemble(&mut std::io::sink(), None, &limits(), &Canceller::default());
             Some(exercise(&program, seed % 3 == 0, with_native))
         });
         match catch_unwind(run) {
