@@ -15,3 +15,5 @@ pub mod prove;
 pub mod read;
 pub mod rules;
 mod spelling;
+
+pub use analysis::Constants;

@@ -111,6 +111,9 @@ pub trait ProgramInternals {
     /// The name of each symbol.
     fn names(&self) -> impl Iterator<Item = &str>;
 
+    /// The names of the functions that are taken to have a rule for all well-formed arguments.
+    fn total_functions(&self) -> Result<Vec<&str>, Error>;
+
     /// Whether it was read from Prolog clauses.
     fn is_prolog(&self) -> bool;
 
@@ -140,6 +143,12 @@ impl ProgramInternals for Program {
     fn names(&self) -> impl Iterator<Item = &str> {
         let nameable = self.0.signature.symbols().filter(|symbol| !symbol.is_internal());
         nameable.map(|symbol| self.0.signature.name(symbol))
+    }
+
+    fn total_functions(&self) -> Result<Vec<&str>, Error> {
+        let module = self.module(true, &strait_vm::Budget::default())?;
+        let total = module.procedures.iter().filter(|procedure| procedure.is_total);
+        Ok(total.filter_map(|it| Some(self.0.signature.name(it.symbol?))).collect())
     }
 
     fn is_prolog(&self) -> bool {

@@ -5,16 +5,19 @@ mod coverage;
 mod derivability;
 pub(crate) mod exhaustiveness;
 mod numerals;
+mod places;
 
 pub(crate) use conditions::{Goal, Step, goals_of};
 pub(crate) use derivability::Derivability;
 pub(crate) use numerals::counting_loop;
+pub use places::Constants;
 
 use crate::rules::{
     Condition, Head, Relation, Rule, RuleKind, RuleSet, Symbol, Syntax, Term, Theory,
 };
 use bumpalo::Bump;
 use petgraph::graph::{DiGraph, NodeIndex};
+use strait_vm::code::TestedPart;
 use strait_vm::{Budget, Stop, is_arithmetic};
 
 /// What a symbol is.
@@ -65,6 +68,8 @@ pub(crate) struct Analysis<'r, 'a> {
     pub functions: Vec<Function<'a>>,
     /// Who calls whom; a node's index is its symbol's.
     calls: DiGraph<(), ()>,
+    /// The functions, in ascending order of their components.
+    callees_first: Vec<Symbol>,
 }
 
 fn node(symbol: Symbol) -> NodeIndex {
@@ -87,6 +92,7 @@ impl<'r, 'a> Analysis<'r, 'a> {
             roles: roles.collect(),
             functions: vec![Function::default(); signature.symbol_count()],
             calls: DiGraph::new(),
+            callees_first: Vec::new(),
         };
         signature.symbols().for_each(|_| _ = analysis.calls.add_node(()));
         for symbol in
@@ -161,8 +167,17 @@ impl<'r, 'a> Analysis<'r, 'a> {
                 function.component = number;
                 function.is_recursive =
                     members.len() > 1 || self.calls.contains_edge(member, member);
+                if self.roles[member.index()] == Role::Function {
+                    self.callees_first.push(Symbol(member.index() as u32));
+                }
             }
         }
+    }
+
+    /// The sets of functions that can call each other, each after all those that it calls.
+    fn components(&self) -> impl Iterator<Item = &[Symbol]> {
+        let component = |symbol: &Symbol| self.function(*symbol).component;
+        self.callees_first.chunk_by(move |a, b| component(a) == component(b))
     }
 
     pub fn callers(&self, symbol: Symbol) -> impl Iterator<Item = Symbol> {
@@ -274,13 +289,15 @@ impl<'r, 'a> Analysis<'r, 'a> {
         rules
     }
 
-    /// For each symbol, whether its rules, and those of all that it calls, cover every case.
-    pub fn total_functions(&self) -> Vec<bool> {
-        let covers = coverage::total_functions(self);
-        self.reaching(|symbol, _| !covers[symbol.index()])
-            .into_iter()
-            .map(|is_partial| !is_partial)
-            .collect()
+    /// For each symbol, if one of its rules applies to all well-formed arguments, the parts of
+    /// them that its conditions rely on.
+    pub fn total_functions(&self) -> Vec<Option<Vec<TestedPart>>> {
+        coverage::total_functions(self)
+    }
+
+    /// For each symbol, whether its `->` rules that test nothing leave no case out.
+    pub fn always_rewritten(&self) -> Vec<bool> {
+        coverage::always_rewritten(self)
     }
 
     /// Each unary constructor that is worth counting, with its zero.

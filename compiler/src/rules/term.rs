@@ -28,6 +28,7 @@ pub struct Term<'a>(&'a [Node]);
 impl<'a> Term<'a> {
     pub const TRUE: Term<'static> = Term(&[Node { head: Head::Symbol(Symbol::TRUE), size: 1 }]);
     pub const FALSE: Term<'static> = Term(&[Node { head: Head::Symbol(Symbol::FALSE), size: 1 }]);
+    pub(crate) const VARIABLE: Term<'static> = Term(&[Node { head: Head::Variable(0), size: 1 }]);
 
     /// The term that starts at the first of `nodes`.
     pub fn at(nodes: &'a [Node]) -> Self {

@@ -1,11 +1,9 @@
 //! A property that `strait test` tries to refute, as a goal and as ground terms to evaluate.
 
-mod places;
-
 use crate::{Answer, Error, Program, Term};
 use bumpalo::Bump;
-use places::Places;
 use std::collections::BTreeMap;
+use strait_compiler::Constants;
 use strait_compiler::read::read_term;
 use strait_compiler::rules::{self, Head, Node, RuleKind, Signature, Symbol, Syntax};
 use strait_vm::Budget;
@@ -18,7 +16,7 @@ pub struct Statement {
     conditions: Vec<Vec<Node>>,
     property: Vec<Node>,
     may_choose: bool,
-    places: Places,
+    constants: Constants,
 }
 
 /// What a goal calls a statement's variable, so that its answers also show those written `_`.
@@ -67,7 +65,7 @@ impl Statement {
             conditions,
             property: property.nodes().to_vec(),
             may_choose: rules.reachable_from(whole.symbols()).rules.iter().any(is_choice),
-            places: Places::new(&rules, whole),
+            constants: Constants::new(&rules, whole),
             signature: rules.signature,
         })
     }
@@ -115,23 +113,21 @@ impl Statement {
     /// place, the likeliest first. There may be none.
     pub fn open_variables(&self, answer: &Answer) -> BTreeMap<String, Vec<Term>> {
         let mut open = BTreeMap::<String, Vec<Term>>::new();
-        let mut add = |term: &Term, constants: &dyn Fn() -> Vec<Head>| {
+        let mut add = |term: &Term, constants: &[Head]| {
             if let Some(known) = term.variable_name().map(|name| open.entry(name).or_default()) {
-                known.extend(constants().into_iter().map(|head| self.node(head, Vec::new())));
+                known.extend(constants.iter().map(|&head| self.node(head, Vec::new())));
             }
         };
         for number in 0..self.names.len() as u32 {
             answer
                 .get(&goal_name(number))
-                .inspect(|value| add(value, &|| self.places.of_variable(number)));
+                .inspect(|value| add(value, self.constants.of_variable(number)));
         }
         for parent in answer.terms.iter().flat_map(|term| term.subterms(|_| usize::MAX)) {
             let symbol =
                 parent.name().and_then(|name| self.signature.find(name, parent.arguments().len()));
             for (index, argument) in parent.arguments().enumerate() {
-                add(&argument, &|| {
-                    symbol.map_or(Vec::new(), |it| self.places.of_argument(it, index))
-                });
+                add(&argument, symbol.map_or(&[], |it| self.constants.of_argument(it, index)));
             }
         }
         open
@@ -139,7 +135,7 @@ impl Statement {
 
     /// Some constants of the program, for a variable whose place says nothing.
     pub fn constants(&self) -> Vec<Term> {
-        self.places.constants().iter().map(|&head| self.node(head, Vec::new())).collect()
+        self.constants.anywhere().iter().map(|&head| self.node(head, Vec::new())).collect()
     }
 
     fn build(&self, nodes: &[Node], value: &dyn Fn(u32) -> Term) -> Term {

@@ -1,6 +1,7 @@
 //! Random programs in the whole language, and what their goals mean: a ground instance of a goal
 //! is a solution exactly when evaluating it can give `true`.
 
+mod calls;
 mod evaluator;
 mod generator;
 mod goal;

@@ -18,7 +18,7 @@ pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};
 pub use module::{
     ArgumentPath, Checkpoint, Clause, Function, Module, Note, NoteKind, Pattern, Precheck,
-    Procedure, SymbolCode, Variant,
+    Procedure, SymbolCode, TestedPart, Variant,
 };
 pub(crate) use operands::Cursor;
 pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};

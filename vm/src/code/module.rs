@@ -119,6 +119,14 @@ pub struct Precheck {
     pub comparison: Option<Symbol>,
 }
 
+/// A part of a call that conditions look at. It is well formed if it is unbound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TestedPart {
+    pub path: ArgumentPath,
+    /// Whether any integer is well formed too.
+    pub may_be_integer: bool,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Procedure {
     /// None for the compiler's own: an `if`, a rule's conditions, a goal.
@@ -145,6 +153,8 @@ pub struct Procedure {
     pub needs_search: bool,
     /// Whether some rule applies to all well-formed arguments.
     pub is_total: bool,
+    /// What its conditions must find well formed, for that to hold.
+    pub tested_parts: Vec<TestedPart>,
     /// Whether it matches pending calls.
     pub peeks: bool,
     /// Whether it can only run on closed arguments, as a host function does.

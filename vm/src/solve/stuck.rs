@@ -7,6 +7,7 @@
 
 use super::Solver;
 use super::goal::{Goal, Need, Task};
+use super::select::term_at;
 use super::waiting::{producer, waiters};
 use crate::code::{ProcedureId, Use};
 use crate::term::{Heap, is_arithmetic, is_order};
@@ -95,12 +96,20 @@ impl Solver<'_> {
     /// The variables that a pending call waits for, if it is stuck only where one is ill formed.
     pub(super) fn ill_formed_blockers(&mut self, goal: Goal) -> Option<Vec<Value>> {
         let arguments = goal.arguments(&self.core.heap);
+        let mut tested = Vec::new();
         match goal.task(&self.core.heap) {
             Task::Procedure(id) if self.core.module.procedures[id.0 as usize].is_total => {
                 self.state.load_parameters(&self.core.heap, goal);
                 let (selector, registers) =
                     (self.state.tables.selector(id), self.state.tables.window());
                 selector.knows_all_heads(&self.core.heap, registers).then_some(())?;
+                for part in &self.core.module.procedures[id.0 as usize].tested_parts {
+                    match term_at(&self.core.heap, registers, part.path) {
+                        Some(term) if term.is_variable() => tested.push(term),
+                        Some(term) if !(part.may_be_integer && term.is_integer()) => return None,
+                        _ => {}
+                    }
+                }
             }
             Task::BuiltIn(_) => {}
             _ => return None,
@@ -115,6 +124,7 @@ impl Solver<'_> {
         if goal.memory(heap).as_record().is_none() {
             variables.retain(|&variable| waiters(heap, variable).any(|waiter| waiter == goal));
         }
+        variables.extend(tested);
         let are_free = variables.iter().all(|&variable| producer(heap, variable).is_none());
         (are_free && !variables.is_empty()).then_some(variables)
     }

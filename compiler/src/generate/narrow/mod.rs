@@ -68,7 +68,7 @@ pub(super) fn compile<'o, 'a: 'o>(
         output.module.symbols[symbol.index()].procedure = Some(ProcedureId(count));
         count += 1;
     }
-    let (derivability, is_total) =
+    let (derivability, mut total) =
         (Derivability::new(analysis, output.budget)?, analysis.total_functions());
     let priority = Priority::new(analysis, output.budget)?;
     let depends_on_order = analysis.reaching(|symbol, _| priority.order_matters(symbol));
@@ -82,7 +82,8 @@ pub(super) fn compile<'o, 'a: 'o>(
     for symbol in analysis.defined() {
         let mut procedure = writer.function(analysis, &priority, symbol)?;
         (procedure.derives, procedure.is_total) =
-            (derivability.of_function(symbol), is_total[symbol.index()]);
+            (derivability.of_function(symbol), total[symbol.index()].is_some());
+        procedure.tested_parts = total[symbol.index()].take().unwrap_or_default();
         writer.output.module.procedures.push(procedure);
     }
     for SearchedRule { rule, number, inputs, outputs } in searched {
@@ -186,6 +187,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             has_search_rules: false,
             needs_search: false,
             is_total: false,
+            tested_parts: Vec::new(),
             peeks: false,
             needs_ground: false,
             derives: Pattern::Any,

@@ -4,7 +4,7 @@ use super::{Finding, MOST_FINDINGS, Program, is_integer};
 use crate::analysis::Analysis;
 use crate::print::mention;
 use crate::prove::symbolic::Matcher;
-use crate::rules::{Head, Rule, RuleKind, RuleSet, Symbol, Term};
+use crate::rules::{Head, Rule, RuleKind, Symbol, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use strait_vm::{Budget, Stop};
 
@@ -105,7 +105,7 @@ pub(super) fn calls(program: &Program, budget: &Budget) -> Result<Vec<Finding>, 
     if rules.is_empty() {
         return Ok(Vec::new());
     }
-    let covers_all = covers_all_cases(program, budget)?;
+    let covers_all = Analysis::new(program.rules, &[], budget)?.always_rewritten();
     let (mut by_cases, mut effort, mut findings) =
         (FxHashMap::default(), MATCHING_EFFORT, Vec::new());
     for (function, rule) in rules {
@@ -131,19 +131,6 @@ pub(super) fn calls(program: &Program, budget: &Budget) -> Result<Vec<Finding>, 
         }
     }
     Ok(findings)
-}
-
-/// For each symbol, whether the left sides of its `->` rules leave no case out.
-fn covers_all_cases(program: &Program, budget: &Budget) -> Result<Vec<bool>, Stop> {
-    // What a rule gives does not matter here, and only `->` rules must count.
-    let bare = program.rules.rules.iter().map(|rule| {
-        let is_certain = rule.kind == RuleKind::Rewrite && rule.conditions.is_empty();
-        let kind = if is_certain { RuleKind::Rewrite } else { RuleKind::Lemma };
-        Rule { kind, right: Term::TRUE, conditions: &[], ..*rule }
-    });
-    let (signature, rules) = (program.rules.signature.clone(), bare.collect());
-    let lefts = RuleSet { signature, rules, queries: Vec::new(), files: Vec::new() };
-    Ok(Analysis::new(&lefts, &[], budget)?.total_functions())
 }
 
 /// Whether the function tells two constructors apart in one of its arguments.

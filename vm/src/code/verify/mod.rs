@@ -184,12 +184,16 @@ fn check_procedure(module: &Module, procedure: &Procedure) -> Result<(), Invalid
         })
         && (!procedure.reflects || procedure.has_result && !procedure.clauses.is_empty());
     require(fits, "a procedure's header is malformed")?;
+    let has_place = |place: &ArgumentPath| {
+        let has_argument =
+            |(symbol, index)| has_symbol(module, symbol) && index < module.shapes[symbol].arity;
+        place.parameter < procedure.parameters && place.inside.is_none_or(has_argument)
+    };
+    require(
+        procedure.tested_parts.iter().all(|it| has_place(&it.path)),
+        "a tested part is missing",
+    )?;
     for clause in &procedure.clauses {
-        let has_place = |place: &ArgumentPath| {
-            let has_argument =
-                |(symbol, index)| has_symbol(module, symbol) && index < module.shapes[symbol].arity;
-            place.parameter < procedure.parameters && place.inside.is_none_or(has_argument)
-        };
         let is_sound = |check: &Precheck| {
             check.places.iter().all(has_place) && check.comparison.is_none_or(crate::is_comparison)
         };

@@ -8,6 +8,7 @@ mod prechecks;
 
 pub(super) use clauses::{Clauses, Matching, Selection};
 pub(super) use index::matches_head;
+pub(super) use prechecks::term_at;
 
 use crate::code::{Def, MAX_REGISTERS, Precheck, Procedure, Use};
 use crate::core::Window;

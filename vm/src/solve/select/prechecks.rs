@@ -7,7 +7,11 @@ use crate::term::Heap;
 use crate::term::order_holds;
 
 #[inline(always)]
-fn term_at(heap: &Heap, registers: Window, place: ArgumentPath) -> Option<Value> {
+pub(in crate::solve) fn term_at(
+    heap: &Heap,
+    registers: Window,
+    place: ArgumentPath,
+) -> Option<Value> {
     let term = heap.resolve(registers.get(Use(place.parameter)));
     let Some((symbol, index)) = place.inside else { return Some(term) };
     term.has_symbol(symbol).then(|| heap.resolve(heap.argument(term, index as usize)))
