@@ -1,7 +1,10 @@
 //! What only the `strait` command and the project's tests need. Any release may change it.
 
 use crate::query::Question;
-use crate::{Answers, Canceller, Engine, Error, Limits, Loader, Program, SolveOptions, Stop, Term};
+use crate::{
+    Answers, Canceller, Engine, Error, Limits, Loader, Program, SearchOptions, SolveOptions, Stop,
+    Term,
+};
 use bumpalo::Bump;
 use std::io::Write;
 use std::path::Path;
@@ -226,6 +229,16 @@ impl CancellerInternals for Canceller {
 /// Options that also report each step of the search to `watch`.
 pub fn watched(mut options: SolveOptions, watch: Option<Watch>) -> SolveOptions {
     options.watch = watch;
+    options
+}
+
+/// Options that also draw the first states for `watch`, and tell `progress` how many there are.
+pub fn watched_search(
+    mut options: SearchOptions,
+    watch: Option<Watch>,
+    progress: fn(u64),
+) -> SearchOptions {
+    (options.watch, options.progress) = (watch, Some(progress));
     options
 }
 

@@ -19,6 +19,7 @@
 //! |---|---|
 //! | load a source or bytecode, and share it between threads | [`Program`], [`Loader`] |
 //! | evaluate and solve | [`Engine`], [`Answers`], [`SolveOptions`] |
+//! | search the states of a system | [`Engine::search`], [`States`] |
 //! | build and inspect terms without text | [`Term`] |
 //! | call Rust from rules | [`Loader::function`] |
 //! | check, explain, profile, complete or export a program | [`tools`] |
@@ -46,6 +47,7 @@ mod query;
 mod run;
 mod solve;
 mod statement;
+mod states;
 mod strategies;
 mod superposition;
 mod term;
@@ -62,4 +64,5 @@ pub use options::{SearchOrder, SolveOptions, Strategy};
 pub use profile::Statistics;
 pub use program::Program;
 pub use solve::Answers;
+pub use states::{SearchOptions, States, Step};
 pub use term::Term;

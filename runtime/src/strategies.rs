@@ -7,7 +7,7 @@ use strait_compiler::generate::Goal;
 use strait_compiler::generate::strategy::{self, Feature, Policy, Scope, Settings, reaches_call};
 use strait_compiler::listing;
 use strait_compiler::print::indicator;
-use strait_compiler::rules::{Origin, Rule, RuleSet, Signature, Syntax};
+use strait_compiler::rules::{Origin, Relation, Rule, RuleSet, Signature, Syntax};
 use strait_vm::Mode;
 
 /// What no policy handles.
@@ -165,7 +165,13 @@ impl Engine {
             Strategy::Auto => "subsumption".into(),
             _ => format!("the strategy `{}`", strategy.name()),
         };
-        let refusal = |feature: &str| Diagnostic::error(format!("{who} cannot handle {feature}"));
+        let asks_for_states = scope.find(&[Feature::Choice]).is_some()
+            && goal.conditions.iter().any(|condition| condition.relation == Relation::Reaches);
+        let refusal = |feature: &str| {
+            let error = Diagnostic::error(format!("{who} cannot handle {feature}"));
+            let help = "to follow `~>` rules from state to state, use `strait search`";
+            if asks_for_states { error.with_help(help) } else { error }
+        };
         if let Some(error) = first_use(&rules, &scope, &refused(settings, options), refusal) {
             return Err(Error::Invalid(vec![crate::Diagnostic(error)]));
         }

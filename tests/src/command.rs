@@ -35,3 +35,19 @@ pub fn strait<S: AsRef<OsStr>>(arguments: impl IntoIterator<Item = S>) -> Finish
     let text = |bytes| String::from_utf8(bytes).expect("the output is UTF-8");
     Finished { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
 }
+
+/// What a peer prints for a file; None if it is not installed, which CI must not allow.
+pub fn run_peer(peer: &str, arguments: &[&str], file: &Path) -> Option<String> {
+    let output = Command::new(peer).args(arguments).arg(file).stdin(Stdio::null()).output();
+    if output.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound)
+        && std::env::var_os("CI").is_none()
+    {
+        // Written past the test harness, which hides what a passing test prints.
+        let note = format!("skipped: {peer} is not installed\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+        return None;
+    }
+    let output = output.unwrap_or_else(|error| panic!("cannot run {peer}: {error}"));
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{peer} complains");
+    Some(String::from_utf8(output.stdout).unwrap())
+}

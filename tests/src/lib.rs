@@ -11,6 +11,7 @@ pub mod reference;
 pub mod resolution;
 pub mod sandbox;
 pub mod setups;
+pub mod transitions;
 pub mod tree;
 
 #[cfg(doctest)]

@@ -1,8 +1,7 @@
 //! Exported programs give our results in SWI-Prolog and Maude, and when read back.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
-use strait_tests::command::strait;
+use strait_tests::command::{run_peer, strait};
 use strait_tests::random::Generator;
 use strait_tests::seeds;
 
@@ -19,22 +18,6 @@ fact(N) -> if N = 0 then 1 else N * fact(N - 1).
 :- eval(fact(25)).
 :- eval([-7 / 2, -7 mod 2]).
 ";
-
-/// What a peer prints for a file; None if it is not installed, which CI must not allow.
-fn run_peer(peer: &str, arguments: &[&str], file: &Path) -> Option<String> {
-    let output = Command::new(peer).args(arguments).arg(file).stdin(Stdio::null()).output();
-    if output.as_ref().is_err_and(|error| error.kind() == std::io::ErrorKind::NotFound)
-        && std::env::var_os("CI").is_none()
-    {
-        // Written past the test harness, which hides what a passing test prints.
-        let note = format!("skipped: {peer} is not installed\n");
-        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
-        return None;
-    }
-    let output = output.unwrap_or_else(|error| panic!("cannot run {peer}: {error}"));
-    assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{peer} complains");
-    Some(String::from_utf8(output.stdout).unwrap())
-}
 
 /// Our results for the program's queries, and what `run` makes of its export.
 fn both(

@@ -1,11 +1,14 @@
 //! The machine: one core, with the simplifier and the solver that work on it.
 
+mod states;
+
 use crate::code::{InvalidCode, Module, ProcedureId, Verified};
 use crate::core::Core;
 use crate::observer::Listener;
 use crate::policies::Plan;
 use crate::region::Region;
 use crate::search::Search;
+use crate::search::states::StateSearch;
 use crate::simplify::Simplifier;
 use crate::solve::IdleSolver;
 use crate::term::Heap;
@@ -30,11 +33,16 @@ pub struct Machine {
     solver: IdleSolver,
     /// Whether a search or a stopped evaluation has left state behind.
     needs_reset: bool,
+    states: Option<Box<StateSearch>>,
+    /// Whether a state search has begun since the last reset.
+    has_stored_terms: bool,
 }
 
 /// A heap and a stack of `allowance` words, if they fit together and leave room to spare.
 fn reserve(module: &Verified, allowance: usize) -> Result<(Heap, Simplifier), Stop> {
-    let heap = Heap::new(module.statics.word_count(), module.cache_slots as usize, allowance)?;
+    let stored = if module.stores_terms { Heap::store_room(allowance) } else { 0 };
+    let fixed = module.statics.word_count() + stored;
+    let heap = Heap::new(fixed, module.cache_slots as usize, allowance)?;
     let simplifier = Simplifier::new(module, allowance)?;
     if allowance > LEAST_ALLOWANCE {
         Region::reserve(allowance.saturating_mul(SPARE_PER_WORD).saturating_add(SPARE_WORDS))?;
@@ -54,7 +62,15 @@ impl Machine {
             budget = budget.with_max_memory(allowance * size_of::<Value>());
         };
         let core = Core::new(module, heap, budget)?;
-        Ok(Self { core, simplifier, solver: IdleSolver::default(), needs_reset: false })
+        let solver = IdleSolver::default();
+        Ok(Self {
+            core,
+            simplifier,
+            solver,
+            needs_reset: false,
+            states: None,
+            has_stored_terms: false,
+        })
     }
 
     pub fn module(&self) -> &Module {
@@ -140,6 +156,7 @@ impl Machine {
             self.core.clear();
             self.simplifier.clear();
             self.solver.clear();
+            self.forget_states();
         }
     }
 

@@ -7,6 +7,7 @@ mod output;
 mod prolog;
 mod registers;
 mod simplify;
+pub mod states;
 pub mod strategy;
 mod theory;
 

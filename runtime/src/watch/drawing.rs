@@ -10,6 +10,7 @@ const LINE: f64 = 16.0;
 const PADDING: f64 = 8.0;
 const GAP: f64 = 16.0;
 const EDGE: f64 = 48.0;
+const LINK: f64 = 32.0;
 
 /// The format of a picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,14 @@ pub enum Drawing {
     Svg,
     /// For Graphviz to lay out.
     Dot,
+}
+
+/// An edge beside those of the tree.
+#[derive(Debug)]
+pub(super) struct Link {
+    pub from: usize,
+    pub to: usize,
+    pub label: String,
 }
 
 /// A node's look. Each line has its style in the SVG.
@@ -74,16 +83,16 @@ impl Card {
 }
 
 impl Drawing {
-    pub(super) fn of(self, nodes: &[Node]) -> String {
+    pub(super) fn of(self, nodes: &[Node], links: &[Link]) -> String {
         let cards: Vec<Card> = nodes.iter().map(Card::new).collect();
         match self {
-            Self::Svg => svg(nodes, &cards),
-            Self::Dot => dot(nodes, &cards),
+            Self::Svg => svg(nodes, &cards, links),
+            Self::Dot => dot(nodes, &cards, links),
         }
     }
 }
 
-fn dot(nodes: &[Node], cards: &[Card]) -> String {
+fn dot(nodes: &[Node], cards: &[Card], links: &[Link]) -> String {
     let escaped =
         |text: &str| text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
     let mut text = String::from("digraph search {\n  node [shape=box, fontname=monospace];\n");
@@ -99,6 +108,9 @@ fn dot(nodes: &[Node], cards: &[Card]) -> String {
         if let Some(parent) = node.parent {
             text += &format!("  n{parent} -> n{index} [label=\"{}\"];\n", escaped(&node.edge));
         }
+    }
+    for Link { from, to, label } in links {
+        text += &format!("  n{from} -> n{to} [label=\"{label}\", style=dashed];\n");
     }
     text + "}\n"
 }
@@ -126,9 +138,30 @@ fn lay_out(nodes: &[Node], cards: &[Card]) -> (Vec<(f64, f64)>, (f64, f64)) {
     (places, size)
 }
 
-fn svg(nodes: &[Node], cards: &[Card]) -> String {
+/// A dashed curve with an arrowhead, from the side of one card to the side of another.
+fn svg_link(link: &Link, cards: &[Card], places: &[(f64, f64)]) -> String {
+    let side = |index: usize, part: f64| {
+        let ((x, y), card) = (places[index], &cards[index]);
+        (x + card.width() / 2.0, y + card.height() * part)
+    };
+    let ((x1, y1), (x2, y2)) = (side(link.from, 0.3), side(link.to, 0.7));
+    let bend = if (y1 - y2).abs() < LINE && link.from != link.to { EDGE / 2.0 } else { 0.0 };
+    format!(
+        "<path d=\"M{x1:.0} {y1:.0}C{:.0} {:.0} {:.0} {:.0} {x2:.0} {y2:.0}\" fill=\"none\" \
+         stroke=\"#8250df\" stroke-dasharray=\"3 3\"><title>{}</title></path>\n\
+         <path d=\"M{x2:.0} {y2:.0}l7 -3v6z\" fill=\"#8250df\"/>\n",
+        x1 + LINK,
+        y1 + bend,
+        x2 + LINK,
+        y2 + bend,
+        link.label
+    )
+}
+
+fn svg(nodes: &[Node], cards: &[Card], links: &[Link]) -> String {
     let escaped = |text: &str| text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
     let (places, (width, height)) = lay_out(nodes, cards);
+    let width = if links.is_empty() { width } else { width + LINK };
     let mut text = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width:.0}\" height=\"{height:.0}\" \
          viewBox=\"0 0 {width:.0} {height:.0}\" font-family=\"monospace\" font-size=\"12\" \
@@ -136,6 +169,7 @@ fn svg(nodes: &[Node], cards: &[Card]) -> String {
          <style>.goal {{ fill: #1f2328 }} .note {{ fill: #0550ae }} .ending {{ font-weight: bold }} \
          .step {{ fill: #57606a }}</style>\n<rect width=\"100%\" height=\"100%\" fill=\"#ffffff\"/>\n"
     );
+    text.extend(links.iter().map(|link| svg_link(link, cards, &places)));
     for ((node, card), &(x, y)) in nodes.iter().zip(cards).zip(&places) {
         if let Some(parent) = node.parent {
             let (from, fork) = (places[parent].0, y - EDGE * 0.7);

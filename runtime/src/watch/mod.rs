@@ -1,6 +1,7 @@
 //! Tracing a search and drawing its tree.
 
 mod drawing;
+mod states;
 mod tree;
 
 pub use drawing::Drawing;
@@ -28,6 +29,8 @@ pub struct Watch(Arc<Mutex<Outputs>>);
 struct Outputs {
     trace: Option<Box<dyn Write + Send>>,
     tree: Tree,
+    /// In place of the tree, after a state search.
+    states: Option<states::StateGraph>,
 }
 
 impl fmt::Debug for Watch {
@@ -39,13 +42,17 @@ impl fmt::Debug for Watch {
 impl Watch {
     /// Tracing ends at the first error in writing.
     pub fn new(trace: Option<Box<dyn Write + Send>>) -> Self {
-        Self(Arc::new(Mutex::new(Outputs { trace, tree: Tree::default() })))
+        Self(Arc::new(Mutex::new(Outputs { trace, tree: Tree::default(), states: None })))
     }
 
     /// The tree of the latest search, if there was one.
     pub fn draw(&self, drawing: Drawing, is_exhausted: bool) -> Option<String> {
-        let nodes = self.outputs().tree.finished(is_exhausted);
-        (!nodes.is_empty()).then(|| drawing.of(&nodes))
+        let outputs = self.outputs();
+        let (nodes, links) = match &outputs.states {
+            Some(graph) => (graph.nodes.clone(), &graph.links[..]),
+            None => (outputs.tree.finished(is_exhausted), &[][..]),
+        };
+        (!nodes.is_empty()).then(|| drawing.of(&nodes, links))
     }
 
     fn outputs(&self) -> MutexGuard<'_, Outputs> {
@@ -74,7 +81,7 @@ impl Watch {
             .collect();
         let mut outputs = self.outputs();
         outputs.trace(format_args!("?- {}", goal.join(", ")));
-        outputs.tree = Tree::new(goal);
+        (outputs.tree, outputs.states) = (Tree::new(goal), None);
         let (watch, rules) = (self.clone(), rules.collect());
         Box::new(Narrator { watch, signature, rules, names, last_branch: 0 })
     }

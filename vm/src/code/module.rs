@@ -22,6 +22,9 @@ pub struct Module {
     /// The program of the query's published strategy, if it has one. It follows all other code.
     #[serde(skip)]
     pub strategy: Range<u32>,
+    /// Whether it is for a state search, whose stored terms may take most of the memory.
+    #[serde(skip)]
+    pub stores_terms: bool,
     /// Where the code came from, in the order of its offsets.
     pub notes: Vec<Note>,
     pub cache_slots: u32,

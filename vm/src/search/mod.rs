@@ -7,6 +7,7 @@ mod instances;
 mod loops;
 mod observed;
 mod space;
+pub mod states;
 mod walk;
 
 pub(crate) use space::{Event, Space, State};

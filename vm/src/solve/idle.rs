@@ -6,10 +6,11 @@ use super::tables::Tables;
 use super::{Control, Mode, Solver, SolverState, impossible_search};
 use crate::code::{ProcedureId, Verified};
 use crate::core::Core;
+use crate::search::states::Solutions;
 use crate::search::{Order, Search};
 use crate::simplify::{Caller, Simplifier};
 use crate::term::{Heap, Tracer};
-use crate::{Answer, Graph, Halt, Symbol, Value};
+use crate::{Answer, Graph, Halt, Stop, Symbol, Value};
 
 #[derive(Debug, Default)]
 pub(crate) struct IdleSolver {
@@ -197,5 +198,36 @@ impl Caller for IdleSolver {
         }
         core.roots.truncate(base);
         found.map(|graph| core.import_closed(&graph)).transpose()
+    }
+}
+
+impl Solutions for IdleSolver {
+    fn all_solutions(
+        &mut self,
+        core: &mut Core,
+        simplifier: &mut Simplifier,
+        goal: ProcedureId,
+        parameters: Value,
+        shown: Value,
+    ) -> Result<Vec<Answer>, Halt> {
+        let base = core.roots.len();
+        self.begin(core, Mode::Auto)?;
+        let answers = self.resume(core, simplifier, |solver, _| {
+            solver.start(goal, &[parameters, Value::TRUE], shown, None)?;
+            let (mut search, mut answers, mut words) = (Search::new(Order::Fair, true), vec![], 0);
+            while let Some(answer) = search.next(solver)? {
+                words += answer.graph.word_count() + size_of::<Answer>();
+                if words > solver.core.room() {
+                    return Err(Stop::Memory.into());
+                }
+                answers.push(answer);
+            }
+            Ok(answers)
+        })?;
+        self.clear();
+        core.heap.keep_marks(0);
+        core.heap.set_woken(&[]);
+        core.roots.truncate(base);
+        Ok(answers)
     }
 }

@@ -19,7 +19,9 @@ pub use arithmetic::{apply_small, is_arithmetic, is_comparison};
 pub(crate) use arithmetic::{is_order, order_holds, step_count};
 pub use graph::{Answer, Digest, Digests, Graph};
 pub use halt::{Fault, Halt};
-pub(crate) use heap::{Heap, Level, Roots, Tracer, Variables, Verdict, Waiters};
+pub(crate) use heap::{
+    Entry, Heap, Level, PackedSet, Roots, Store, Tracer, Variables, Verdict, Waiters,
+};
 pub use shapes::{Shape, Shapes, Theory};
 pub use sums::PrintOrder;
 pub(crate) use sums::{ALL_CODES, Bag, LeafPosition, arrange};

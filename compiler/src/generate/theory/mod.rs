@@ -4,7 +4,10 @@
 //! rest, which is added to the right side. That sum is not yet a normal form, so neither are its
 //! parts. A variable that takes one is *raw*, and is simplified by adding the empty sum to it.
 
+mod every_match;
 mod freedom;
+
+pub(super) use every_match::EveryMatch;
 
 use super::CompileError;
 use super::output::Output;

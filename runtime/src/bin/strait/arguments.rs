@@ -36,6 +36,15 @@ pub enum Command {
         #[arg(value_parser = query)]
         goal: String,
     },
+    /// Search the states that `~>` rules lead to, nearest first, each once
+    #[command(
+        after_help = "Example:\n  strait search jugs.eq 'jugs(0, 0) ->* jugs(A, B), B = 4' --path"
+    )]
+    Search {
+        file: PathBuf,
+        #[command(flatten)]
+        searching: Searching,
+    },
     /// Run the file's own queries
     #[command(after_help = "Example:\n  strait run sort.rec")]
     Run { file: PathBuf },
@@ -131,6 +140,19 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
+pub struct Searching {
+    /// START ->* PATTERN, CONDITIONS
+    #[arg(value_parser = query)]
+    pub goal: String,
+    /// Match only states that have no step
+    #[arg(long = "final")]
+    pub only_final: bool,
+    /// Print a shortest path to each answer, with its rules
+    #[arg(long)]
+    pub path: bool,
+}
+
+#[derive(Debug, Args)]
 pub struct Testing {
     /// Sources, or folders of .eq and .pl files
     #[arg(required = true, value_name = "FILE")]
@@ -185,7 +207,7 @@ pub struct Options {
     /// Show each step of a search on standard error
     #[arg(long, global = true)]
     pub trace: bool,
-    /// Draw the top of the search tree
+    /// Draw the top of the search tree, or the first states
     #[arg(long, global = true, value_name = "OUT.svg|OUT.dot", value_parser = parse_tree)]
     pub tree: Option<(PathBuf, Drawing)>,
     /// What runs the code

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use std::io::{self, Write};
-use strait::{Answer, Canceller, Diagnostic, Error, Statistics, Term};
+use strait::{Answer, Canceller, Diagnostic, Error, Statistics, Step, Term};
 
 /// Escapes what is written through it for the inside of a string.
 struct Escaping<'w>(&'w mut dyn Write);
@@ -58,6 +58,34 @@ pub fn write_answer(
     out: &mut dyn Write,
     canceller: &Canceller,
 ) -> Result<(), Error> {
+    write_answer_fields(answer, out, canceller)?;
+    Ok(out.write_all(b"}")?)
+}
+
+pub fn write_answer_with_path(
+    &(answer, path): &(&Answer, &[Step]),
+    out: &mut dyn Write,
+    canceller: &Canceller,
+) -> Result<(), Error> {
+    write_answer_fields(answer, out, canceller)?;
+    out.write_all(b", \"path\": [")?;
+    for step in path {
+        match step.rule() {
+            Some(rule) => write!(out, ", {{\"rule\": {}, \"state\": ", json!(rule))?,
+            None => out.write_all(b"{\"state\": ")?,
+        }
+        write_term(out, step.state(), canceller, "}]")?;
+        out.write_all(b"}")?;
+    }
+    Ok(out.write_all(b"]}")?)
+}
+
+/// Writes an answer's object, and leaves it open.
+fn write_answer_fields(
+    answer: &Answer,
+    out: &mut dyn Write,
+    canceller: &Canceller,
+) -> Result<(), Error> {
     out.write_all(b"{\"answer\": {")?;
     for (index, (name, term)) in answer.bindings().enumerate() {
         write!(out, "{}{}: ", if index == 0 { "" } else { ", " }, json!(name))?;
@@ -69,7 +97,7 @@ pub fn write_answer(
         write_term(out, constraint, canceller, "]")?;
     }
     out.write_all(if answer.constraints().is_empty() { b"" } else { b"]" })?;
-    Ok(out.write_all(if answer.is_checked() { b"}" } else { b", \"checked\": false}" })?)
+    Ok(out.write_all(if answer.is_checked() { b"" } else { b", \"checked\": false" })?)
 }
 
 /// A value on one line, with a space after each colon and comma.

@@ -11,7 +11,7 @@ use std::path::Path;
 use strait::internal::{self, EngineInternals, Watch};
 use strait::{
     Answer, Answers, Canceller, Engine, Error, Limits, Loader, Program, SolveOptions, Statistics,
-    Stop, Term,
+    Step, Stop, Term,
 };
 
 /// The answers shown on a terminal, unless `--limit` says otherwise.
@@ -39,6 +39,8 @@ pub struct Session {
     pub statistics: Option<Statistics>,
     /// The answers of the search under way or just ended.
     answers: Option<u64>,
+    /// Whether that search is through states.
+    counts_states: bool,
     has_results: bool,
     is_on_terminal: bool,
     watchdog: Option<Watchdog>,
@@ -62,6 +64,7 @@ impl Session {
             out: Output::default(),
             statistics: None,
             answers: None,
+            counts_states: false,
             has_results: false,
             is_on_terminal: std::io::stdout().is_terminal(),
             watchdog: None,
@@ -162,6 +165,10 @@ impl Session {
         internal::watched(options, self.search_watch.clone())
     }
 
+    pub fn watch(&self) -> Option<Watch> {
+        self.search_watch.clone()
+    }
+
     /// Writes a value or an answer in the form that the options ask for.
     fn show_result<T>(
         &mut self,
@@ -192,6 +199,36 @@ impl Session {
         self.show_result(answer, Answer::write_to, json::write_answer)?;
         self.answers = Some(self.answers.unwrap_or(0) + 1);
         Ok(())
+    }
+
+    pub fn show_answer_with_path(&mut self, answer: &Answer, path: &[Step]) -> Result<(), Error> {
+        if self.options.json {
+            let both = (answer, path);
+            self.out.line(|out| json::write_answer_with_path(&both, out, &self.canceller))?;
+            (self.has_results, self.answers) = (true, Some(self.answers.unwrap_or(0) + 1));
+            return Ok(());
+        }
+        self.show_answer(answer)?;
+        for numbered in path.iter().enumerate() {
+            if let Some(rule) = numbered.1.rule() {
+                self.out.text(&format!("        by {rule}"))?;
+            }
+            let write: Printer<(usize, &Step)> = |(number, step), out, canceller| {
+                write!(out, "{number:>4}  ")?;
+                step.state().write_to(out, canceller)
+            };
+            self.show_result(&numbered, write, write)?;
+        }
+        Ok(())
+    }
+
+    /// Like [`begin_search`](Self::begin_search), for a status that counts states too.
+    pub fn begin_state_search(&mut self) {
+        (self.answers, self.counts_states) = (Some(0), true);
+    }
+
+    fn take_states(&mut self) -> Option<u64> {
+        std::mem::take(&mut self.counts_states).then(terminal::take_visited_states)
     }
 
     /// Notes that a search is about to start, so that its status counts answers even if it never does.
@@ -238,17 +275,21 @@ impl Session {
             self.answers.take(),
             self.statistics.take().map(|statistics| json::counts(&statistics)),
         );
+        let states = self.take_states();
         if self.options.json {
             let mut line = json!({ "status": status });
             answers.inspect(|answers| line["answers"] = json!(answers));
+            states.inspect(|states| line["states"] = json!(states));
             counts.inspect(|counts| line["stats"] = counts.iter().copied().collect());
             return self.out.json(&line);
         }
         let remedy = if remedy.is_empty() { String::new() } else { format!(" (raise {remedy})") };
-        let found = answers.map(|count| counted(count, "answer"));
+        let among =
+            states.map_or(String::new(), |count| format!(" in {}", counted(count, "state")));
+        let found = answers.map(|count| counted(count, "answer") + &among);
         match (ending, found) {
             (Ok(Ending::Exhausted), _) if answers == Some(0) => {
-                self.out.text("exhausted: no solution")?
+                self.out.text(&format!("exhausted: no solution{among}"))?
             }
             (Ok(Ending::Exhausted), Some(found)) => {
                 self.out.text(&format!("exhausted: {found}"))?
@@ -280,7 +321,7 @@ impl Session {
                 vec![json!({ "error": error.to_string() })]
             }
         };
-        (self.answers, self.statistics) = (None, None);
+        (self.answers, self.statistics, _) = (None, None, self.take_states());
         let lines = lines.into_iter().chain([json!({ "status": "error" })]);
         lines.filter(|_| self.options.json).try_for_each(|line| self.out.json(&line))
     }

@@ -1,6 +1,8 @@
 //! What is done only on a terminal: colour, the progress line, and shortening.
 
+use crate::messages::counted;
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use strait::Error;
@@ -12,6 +14,18 @@ const MOST_BYTES_SHOWN: usize = 2000;
 
 /// Whether the progress line is on the screen.
 static PROGRESS: Mutex<bool> = Mutex::new(false);
+
+/// The states that the search under way has visited; 0 if there is none.
+static VISITED_STATES: AtomicU64 = AtomicU64::new(0);
+
+pub fn set_visited_states(count: u64) {
+    VISITED_STATES.store(count, Ordering::Relaxed);
+}
+
+/// The count, as the search ends.
+pub fn take_visited_states() -> u64 {
+    VISITED_STATES.swap(0, Ordering::Relaxed)
+}
 
 fn takes_escapes() -> bool {
     io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
@@ -28,7 +42,12 @@ pub fn show_progress(elapsed: Duration, resident_bytes: Option<usize>) {
         && let Ok(mut is_shown) = PROGRESS.try_lock()
     {
         let memory = resident_bytes.map_or(String::new(), |bytes| format!(", {} MB", bytes >> 20));
-        let line = format!("{ERASE_LINE}working: {} s{memory} (Ctrl-C stops)", elapsed.as_secs());
+        let states = match VISITED_STATES.load(Ordering::Relaxed) {
+            0 => String::new(),
+            count => format!(", {}", counted(count, "state")),
+        };
+        let seconds = elapsed.as_secs();
+        let line = format!("{ERASE_LINE}working: {seconds} s{states}{memory} (Ctrl-C stops)");
         *is_shown = io::stderr().write_all(line.as_bytes()).is_ok();
     }
 }

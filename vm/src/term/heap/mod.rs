@@ -1,7 +1,7 @@
 //! The heap: bump allocation, variables, the trail and the marks that backtracking returns to.
 //!
 //! ```text
-//! | statics | cached constants | old space | old space | nursery |
+//! | statics | stored terms | cached constants | old space | old space | nursery |
 //! ```
 //!
 //! **Invariant.** Every boxed value that the machine holds points to a whole cell inside the
@@ -17,6 +17,7 @@ mod compare;
 mod copy;
 mod integers;
 mod roots;
+mod store;
 mod unify;
 mod visits;
 mod waiting;
@@ -25,6 +26,7 @@ pub(crate) use collector::Tracer;
 pub(crate) use compare::Verdict;
 pub(crate) use copy::Variables;
 pub(crate) use roots::Roots;
+pub(crate) use store::{Entry, PackedSet, Store};
 pub(crate) use waiting::Waiters;
 
 use crate::region::Region;
@@ -72,6 +74,8 @@ pub(crate) struct Heap {
     next_major: usize,
     /// The memory limit, in words.
     allowance: usize,
+    /// The words that stores of terms use, here and in their tables.
+    stored_words: usize,
     trail: Vec<Change>,
     /// Trail entries below this hold no pointer into the nursery.
     clean_trail: usize,
@@ -92,6 +96,13 @@ pub(crate) struct Heap {
 impl Heap {
     /// The largest allowance: four areas of about this size must fit in 32-bit addresses.
     pub const MOST_WORDS: usize = 1_000_000_000;
+
+    /// The room to ask for beside the constants, if stored terms may take all of an allowance. Near
+    /// the largest, 32-bit addresses leave them about half.
+    pub fn store_room(allowance: usize) -> usize {
+        (allowance - allowance / 4)
+            .min((4 * (Self::MOST_WORDS - allowance)).saturating_add(1 << 28))
+    }
 
     /// A heap for `static_words` of constants and `cache_slots`, that may use `allowance` words.
     pub fn new(static_words: usize, cache_slots: usize, allowance: usize) -> Result<Self, Stop> {
@@ -117,6 +128,7 @@ impl Heap {
             spare_start: old_start + area,
             next_major: FIRST_MAJOR,
             allowance,
+            stored_words: 0,
             trail: Vec::new(),
             clean_trail: 0,
             marks: Vec::new(),
@@ -138,6 +150,7 @@ impl Heap {
         self.memory.release(self.old.clone());
         self.old.end = self.old.start;
         self.next_major = FIRST_MAJOR;
+        self.stored_words = 0;
         self.trail = Vec::new();
         self.marks = Vec::new();
         self.woken.clear();
@@ -307,6 +320,7 @@ impl Heap {
     /// The bytes in use.
     pub fn footprint(&self) -> usize {
         let words = self.old.len() + self.top.max(self.limit) - self.nursery.start;
+        let words = words + self.stored_words;
         words * size_of::<Value>() + size_of_val(&*self.trail) + size_of_val(&*self.marks)
     }
 }

@@ -103,6 +103,17 @@ impl Bag {
         self.leaves_since(heap, Level(0))
     }
 
+    /// Visits the leaves in order.
+    pub fn for_each_leaf(self, heap: &Heap, visit: &mut impl FnMut(Bag)) {
+        if self.is_leaf() {
+            visit(self);
+        } else if !self.is_empty() {
+            let (left, right) = self.children(heap);
+            left.for_each_leaf(heap, visit);
+            right.for_each_leaf(heap, visit);
+        }
+    }
+
     /// The one with fewer leaves, found without walking all of the other.
     pub fn smaller(heap: &Heap, bags: [Bag; 2]) -> Bag {
         let mut pending = bags.map(|bag| vec![bag]);

@@ -6,6 +6,7 @@ mod manual;
 mod profile;
 mod queries;
 mod repl;
+mod search;
 mod test;
 mod transform;
 
@@ -33,12 +34,15 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
 fn last_resort(command: &Command, session: &Session) -> LastResort {
     let options = session.options.clone();
     let counts_answers = matches!(command, Command::Solve { .. }) && !options.quiet;
+    let counts_states = matches!(command, Command::Search { .. });
     let gives_verdict = matches!(command, Command::Infeasible { .. });
     Box::new(move |stop| {
         if crate::output::take_over() {
             let mut session = Session::new(options);
             if counts_answers {
                 session.begin_search();
+            } else if counts_states {
+                session.begin_state_search();
             }
             let ending = if gives_verdict {
                 transform::show_verdict(&mut session, Verdict::Unknown, &stop.to_string())
@@ -60,6 +64,12 @@ fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
             session.begin_search();
             session.with_engine(&session.load(&file)?, |session, engine| {
                 queries::solve(session, engine, &goal)
+            })
+        }
+        Command::Search { file, searching } => {
+            session.begin_state_search();
+            session.with_engine(&session.load(&file)?, |session, engine| {
+                search::run(session, engine, &searching)
             })
         }
         Command::Run { file } => {

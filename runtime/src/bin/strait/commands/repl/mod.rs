@@ -2,7 +2,7 @@
 
 mod editor;
 
-use super::{explain, queries};
+use super::{explain, queries, search};
 use crate::messages::{remark, show_diagnostics};
 use crate::session::{Ending, Session};
 use crate::{invocation, scan};
@@ -18,6 +18,7 @@ const COMMANDS: &[(&str, &str, &str)] = &[
     ("load", "FILE", "start again from this file"),
     ("reload", "", "read the file again, and keep the rules added here"),
     ("list", "", "show the rules added here"),
+    ("search", "GOAL", "search the states of `START ->* PATTERN`; `--final` or `--path` may lead"),
     ("why", "TERM", "explain why its calls are stuck"),
     ("check", "", "look for slips"),
     ("set", "OPTION VALUE", "set an option, such as `timeout 5`, `full on` or `limit off`"),
@@ -139,6 +140,12 @@ impl Repl<'_> {
             }
             Some(("reload" | "r", "")) => self.reload(),
             Some(("list", "")) => self.show(self.added.clone()),
+            Some(("search", rest)) if !rest.is_empty() => {
+                let searching = search::parse(rest)?;
+                self.session.with_engine(&program, |session, engine| {
+                    search::run(session, engine, &searching)
+                })
+            }
             Some(("why", term)) if !term.is_empty() => explain::why(self.session, &program, term),
             Some(("check", "")) => explain::check(self.session, &program),
             Some(("set", setting)) => self.set(setting),

@@ -34,6 +34,7 @@ impl<'c> Claim<'c> {
     fn of(command: &str, expected: &'c [String]) -> Result<(Self, &'c [String]), String> {
         let (last, listed) = expected.split_last().ok_or("no `%  ` line says what to expect")?;
         let count = last.strip_prefix("exhausted with ").and_then(|count| count.parse().ok());
+        let command = if command == "search" { "solve" } else { command };
         let claim = match (command, last.as_str(), last.split_once(": ")) {
             (.., Some(("error", text))) => Self::Error(text),
             ("eval" | "solve", _, Some(("stops", status))) => Self::Stops(status),
