@@ -29,6 +29,9 @@ pub trait EngineInternals {
     /// How many functions run as machine code, to test the tiers.
     fn compiled_functions(&self) -> usize;
 
+    /// How many branches have been pruned by size, to test that.
+    fn size_prunings(&self) -> u64;
+
     /// Collects at every chance, to test the collector.
     fn set_stress(&mut self, is_stressed: bool);
 
@@ -53,6 +56,10 @@ pub trait EngineInternals {
 impl EngineInternals for Engine {
     fn compiled_functions(&self) -> usize {
         self.machine.as_ref().map_or(0, Machine::compiled_functions)
+    }
+
+    fn size_prunings(&self) -> u64 {
+        self.machine.as_ref().map_or(0, |machine| machine.totals().size_prunings)
     }
 
     fn set_stress(&mut self, is_stressed: bool) {

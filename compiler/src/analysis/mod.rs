@@ -6,11 +6,13 @@ mod derivability;
 pub(crate) mod exhaustiveness;
 mod numerals;
 mod places;
+mod sizes;
 
 pub(crate) use conditions::{Goal, Step, goals_of};
 pub(crate) use derivability::Derivability;
 pub(crate) use numerals::counting_loop;
 pub use places::Constants;
+pub(crate) use sizes::Sizes;
 
 use crate::rules::{
     Condition, Head, Relation, Rule, RuleKind, RuleSet, Symbol, Syntax, Term, Theory,

@@ -122,6 +122,36 @@ pub struct Precheck {
     pub comparison: Option<Symbol>,
 }
 
+/// A way to count the constructors of a term. Constants and integers count for nothing, and so does
+/// a commutative symbol with all that it holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// All of them.
+    Cells,
+    /// Those along the last arguments, as in a list. Its elements need not be known.
+    Length,
+}
+
+impl Measure {
+    pub const ALL: [Self; 2] = [Self::Cells, Self::Length];
+}
+
+/// A constant, plus the sizes of some arguments.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SizeBound {
+    pub constant: u32,
+    /// A bit for each argument that counts.
+    pub arguments: u32,
+}
+
+impl SizeBound {
+    pub const NONE: Self = Self { constant: 0, arguments: 0 };
+
+    pub fn counts(self, argument: usize) -> bool {
+        argument < u32::BITS as usize && self.arguments >> argument & 1 == 1
+    }
+}
+
 /// A part of a call that conditions look at. It is well formed if it is unbound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TestedPart {
@@ -164,6 +194,8 @@ pub struct Procedure {
     pub needs_ground: bool,
     /// The heads that its result can have.
     pub derives: Pattern,
+    /// How large its result is at least, by each [`Measure`].
+    pub sizes: [SizeBound; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

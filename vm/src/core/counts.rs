@@ -13,6 +13,8 @@ pub struct Totals {
     pub rewrites: u64,
     pub narrowing_steps: u64,
     pub choice_points: u64,
+    /// Branches dropped because a result was too small for its call.
+    pub size_prunings: u64,
     pub collections: u64,
 }
 

@@ -11,6 +11,8 @@ use std::collections::BinaryHeap;
 
 /// The largest goal that the loop check looks at.
 const LARGEST_STATE: usize = 512;
+/// Reaching a task and taking its digest is about as much work as so many steps.
+const STEPS_PER_TASK: u64 = 128;
 /// The pauses that a branch may take before others get a turn; it doubles each time.
 const FIRST_PATIENCE: u64 = 16;
 /// Smallest first adds one to a goal's size for this many levels, so that no branch starves.
@@ -101,6 +103,7 @@ impl BestFirst {
                     self.frontier.extend(self.shelved.drain(..).map(Reverse));
                     return Ok(Some(answer));
                 }
+                Event::Choice(_) | Event::Pause if space.is_outgrown(STEPS_PER_TASK) => {}
                 Event::Choice(count) => self.expand(space, task, count),
                 Event::Pause => self.pause(space, task, pauses + 1),
             }

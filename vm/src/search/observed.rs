@@ -28,6 +28,10 @@ impl Space for Observed<'_> {
         self.0.keep_choices(count);
     }
 
+    fn is_outgrown(&mut self, steps: u64) -> bool {
+        self.0.is_outgrown(steps)
+    }
+
     fn size(&mut self) -> u64 {
         self.0.size()
     }

@@ -42,6 +42,12 @@ pub(crate) trait Space {
     /// Drops all choice points but the oldest `count`.
     fn keep_choices(&mut self, count: usize);
 
+    /// Whether the goal at a choice or a pause is found to have no solution, because some result is
+    /// too small for its call. It looks only as often as the `steps` since the last time pay for.
+    fn is_outgrown(&mut self, _steps: u64) -> bool {
+        false
+    }
+
     /// The size of the goal at a choice or a pause.
     fn size(&mut self) -> u64;
 

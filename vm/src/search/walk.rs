@@ -173,7 +173,8 @@ impl Walk {
                 Event::Choice(count) => Some(count),
                 Event::Pause => None,
             };
-            let loops = self.loops.loops(space, self.run_start.ancestors);
+            let loops =
+                space.is_outgrown(steps + 1) || self.loops.loops(space, self.run_start.ancestors);
             if loops || self.cost >= self.bound {
                 self.was_cut_off |= !loops;
                 self.must_backtrack = true;

@@ -22,6 +22,7 @@ mod policy;
 mod prolog;
 mod refutation;
 mod select;
+mod sizes;
 mod space;
 mod structures;
 mod stuck;
@@ -97,6 +98,7 @@ struct SolverState {
     fuel: i32,
     goals: goals::Goals,
     nesting: refutation::Nesting,
+    sizes: sizes::SizeCheck,
     choices: Vec<choices::Choice>,
     /// What the choice points have saved.
     saved: Roots,
@@ -131,6 +133,7 @@ impl SolverState {
             fuel: 0,
             goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
             nesting: refutation::Nesting::default(),
+            sizes: sizes::SizeCheck::default(),
             choices: Vec::new(),
             saved: Roots::default(),
             cut_level: 0,

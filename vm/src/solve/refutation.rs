@@ -161,9 +161,12 @@ impl Solver<'_> {
         core.roots.push(Value::NIL);
         self.push_choice(Alternatives::Barrier, Value::NONE);
 
+        // A nested search is part of a branch, so what it prunes must repeat itself.
+        let sizes = std::mem::take(&mut self.state.sizes);
         let found =
             stacker::maybe_grow(STACK_NEEDED, STACK_PIECE, || self.search_rules(id, arguments));
 
+        self.state.sizes = sizes;
         self.cut_to(depth + 1);
         self.restore_choice();
         self.pop_choice();

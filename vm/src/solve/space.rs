@@ -86,6 +86,10 @@ impl Space for Solver<'_> {
         self.cut_to(self.state.nesting.choices + count);
     }
 
+    fn is_outgrown(&mut self, steps: u64) -> bool {
+        self.check_sizes_on_credit(steps)
+    }
+
     fn size(&mut self) -> u64 {
         const LARGE: u64 = 1 << 16;
         let mut size = 0;

@@ -17,7 +17,7 @@ use super::body::Body;
 use super::output::{Nesting, Output};
 use super::simplify::SearchedRule;
 use super::{CompileError, Goal, list_of};
-use crate::analysis::{Analysis, Derivability};
+use crate::analysis::{Analysis, Derivability, Sizes};
 use crate::prove::priority::Priority;
 use crate::rules::{Head, Origin, Symbol, Term};
 use rustc_hash::FxHashMap;
@@ -41,6 +41,7 @@ pub(super) struct Writer<'g, 'o, 'a> {
     /// Terms and calls already made in this clause.
     shared: FxHashMap<(Symbol, Vec<Use>, bool), Use>,
     derivability: Option<&'g Derivability>,
+    sizes: Option<&'g Sizes>,
     owner: Option<u32>,
     /// Whether a rule's conditions are only being tested, so that the attempt keeps their calls.
     shares_calls: bool,
@@ -78,11 +79,14 @@ pub(super) fn compile<'o, 'a: 'o>(
         .iter_mut()
         .zip(depends_on_order)
         .for_each(|(code, it)| code.depends_on_order = it);
+    let sizes = Sizes::new(analysis);
     let mut writer = Writer::new(output, Some(&derivability), count + searched.len() as u32);
+    writer.sizes = Some(&sizes);
     for symbol in analysis.defined() {
         let mut procedure = writer.function(analysis, &priority, symbol)?;
         (procedure.derives, procedure.is_total) =
             (derivability.of_function(symbol), total[symbol.index()].is_some());
+        procedure.sizes = sizes.of_function(symbol);
         procedure.tested_parts = total[symbol.index()].take().unwrap_or_default();
         writer.output.module.procedures.push(procedure);
     }
@@ -132,6 +136,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             last_call: None,
             shared,
             derivability,
+            sizes: None,
             owner: None,
             shares_calls: false,
             has_lazy,
@@ -191,6 +196,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             peeks: false,
             needs_ground: false,
             derives: Pattern::Any,
+            sizes: Default::default(),
         })
     }
 
@@ -234,6 +240,14 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         let mut calls = sources.iter().flat_map(|source| source.right.symbols());
         procedure.needs_search = calls.any(|symbol| symbols[symbol.index()].needs_search);
         procedure.is_total = true;
+        let clauses = sources.iter().map(|source| (&source.patterns[..], source.right));
+        // Modulo a theory, a pattern need not match the argument in its own position.
+        let is_free = sources.iter().all(|it| it.symbol.is_none() && it.retried.is_none());
+        procedure.sizes = self
+            .sizes
+            .filter(|_| is_free)
+            .map(|sizes| sizes.of_clauses(clauses))
+            .unwrap_or_default();
         self.output.module.procedures.push(procedure);
         Ok(())
     }

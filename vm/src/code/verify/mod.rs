@@ -12,7 +12,7 @@ pub use error::InvalidCode;
 
 use super::{
     ArgumentPath, Checkpoint, MAX_PATTERN_DEPTH, MAX_REGISTERS, Module, Pattern, Precheck,
-    Procedure, Variant,
+    Procedure, SizeBound, Variant,
 };
 use crate::symbol::{MAX_ARITY, MAX_SYMBOLS};
 use crate::{Budget, Shape, Symbol, Theory};
@@ -184,6 +184,11 @@ fn check_procedure(module: &Module, procedure: &Procedure) -> Result<(), Invalid
         })
         && (!procedure.reflects || procedure.has_result && !procedure.clauses.is_empty());
     require(fits, "a procedure's header is malformed")?;
+    let is_bound = |bound: &SizeBound| match procedure.has_result {
+        true => bound.arguments.checked_shr(arity).unwrap_or(0) == 0,
+        false => *bound == SizeBound::NONE,
+    };
+    require(procedure.sizes.iter().all(is_bound), "a size bound is malformed")?;
     let has_place = |place: &ArgumentPath| {
         let has_argument =
             |(symbol, index)| has_symbol(module, symbol) && index < module.shapes[symbol].arity;
