@@ -145,10 +145,10 @@ impl Search {
         self.engine.terms(graph, Vec::new()).remove(0)
     }
 
-    /// Gives the first states to the watch, if there is one and the limits allow it.
+    /// Gives the first states to the watch, if there is one.
     fn draw(&mut self) {
         let Some(watch) = self.options.watch.clone() else { return };
-        let mut outline = self.machine().state_outline().unwrap_or_default();
+        let mut outline = self.machine().state_outline().to_vec();
         let terms = outline.iter_mut().map(|state| std::mem::take(&mut state.term));
         let texts: Vec<String> = terms.map(|graph| self.state(graph).abridged()).collect();
         watch.show_states(&outline, texts, &self.rules);

@@ -147,6 +147,12 @@ fn the_command_gives_paths_counts_and_pictures() {
     assert!(picture.contains("n0 -> n1 [label=\"line 1\"]"), "{picture}");
     assert!(picture.contains("n1 -> n0 [label=\"line 2\""), "{picture}");
 
+    sandbox.write("up.eq", "up(N) ~> up(N + 1).");
+    let stopped = sandbox.run("strait search up.eq 'up(0) ->* a' --max-steps 999 --tree up.svg");
+    assert!(stopped.code == Some(3) && stopped.out.starts_with("steps: 0 answers in "));
+    let picture = String::from_utf8(sandbox.read("up.svg")).unwrap();
+    assert!(picture.contains(">up(39)<") && picture.contains(">cut off<"), "{picture}");
+
     sandbox.write("typed", ":search --final light(red) ->* S\nlight(C) = light(C), C = a\n");
     let out = sandbox.run("strait repl l.eq < typed").out;
     assert!(out.starts_with(none) && out.matches("state").count() == 1, "{out}");

@@ -83,7 +83,7 @@ impl Matcher {
             let holds = if step.chooses() {
                 let from = retried.take().or_else(|| self.replay.pop()).unwrap_or(FIRST);
                 let (terms, bags, level) = (self.terms.len(), self.bags.len(), heap.level());
-                let cursor = self.choose(heap, step, from)?;
+                let cursor = self.choose(heap, step, &plan.steps[index + 1..], from)?;
                 cursor
                     .map(|cursor| {
                         self.choices.push(Choice { step: index, cursor, terms, bags, level })
@@ -152,12 +152,31 @@ impl Matcher {
         Ok(rest.map(|rest| self.bags.push(rest)).is_some())
     }
 
+    /// An argument of the element about to be picked that the next steps compare with a known word,
+    /// and that word. Looking at it during the pick saves a fresh descent for each misfit.
+    #[inline(always)]
+    fn required_word(&self, later: &[MatchStep]) -> Option<(usize, Value)> {
+        let element = self.terms.len();
+        let [MatchStep::Unpack { term, .. }, rest @ ..] = later else { return None };
+        let comparisons = rest.iter().map_while(|step| match *step {
+            MatchStep::Same { left, right } if *term as usize == element => Some((left, right)),
+            _ => None,
+        });
+        let words = comparisons.filter_map(|(left, right)| {
+            let word = *self.terms.get(left as usize).filter(|word| !word.is_boxed())?;
+            Some(((right as usize).checked_sub(element + 1)?, word))
+        });
+        // The codes have seen to the first argument.
+        words.last()
+    }
+
     /// Takes a step's first alternative from a cursor on, and says which that was.
     #[inline(always)]
     fn choose(
         &mut self,
         heap: &mut Heap,
         step: MatchStep,
+        later: &[MatchStep],
         from: Cursor,
     ) -> Result<Option<Cursor>, Stop> {
         let found = match step {
@@ -175,7 +194,14 @@ impl Matcher {
             }
             MatchStep::Pick { bag, head, first, copies } => {
                 let codes = heap.codes_of(head, first.map(|first| self.terms[first as usize]));
-                let found = self.bags[bag as usize].seek(heap, from, &codes, copies.into());
+                let (bag, copies) = (self.bags[bag as usize], copies.into());
+                let found = match self.required_word(later) {
+                    None => bag.seek(heap, from, &codes, copies),
+                    Some((index, word)) => bag.seek_where(heap, from, &codes, copies, &|element| {
+                        let argument = element.as_cell(head).map(|cell| heap.part(cell, index));
+                        argument.is_none_or(|argument| argument == word || argument.is_boxed())
+                    }),
+                };
                 found.map(|(leaf, place)| (leaf.element(heap), leaf, place))
             }
             MatchStep::Part { bag, symbol, reach, copies } => {

@@ -33,8 +33,8 @@ impl Machine {
     }
 
     /// As many of the first states as the search's settings ask for.
-    pub fn state_outline(&mut self) -> Result<Vec<OutlineState>, Stop> {
-        self.states.as_ref().expect(STARTED).outline(&mut self.core)
+    pub fn state_outline(&self) -> &[OutlineState] {
+        self.states.as_ref().map_or(&[], |search| search.outline())
     }
 
     /// Drops the state search, and restores the constants that point into its store.

@@ -73,6 +73,8 @@ impl StateSearch {
         if is_open(parts.core, start)? {
             return Err(Fault::Other("the start's normal form is not ground".into()).into());
         }
+        let mut outline = Outline::new(settings.outlined);
+        outline.add_state(Entry::FIRST, || exported(parts.core, &[start]))?;
         let Core { heap, module, budget, roots, .. } = parts.core;
         let mut store = Store::new(heap, module.statics.word_count());
         let (mut states, mut applier) = (PackedSet::default(), Applier::default());
@@ -94,7 +96,7 @@ impl StateSearch {
             is_matching: false,
             answers: VecDeque::new(),
             distinct: Distinct::default(),
-            outline: Outline::new(settings.outlined),
+            outline,
         })
     }
 
@@ -154,7 +156,7 @@ impl StateSearch {
                 if self.applier.rules.pop().is_some() {
                     let (list, core) = (parts.core.roots.pop(), &mut *parts.core);
                     let values: Vec<Value> = core.heap.items(list).collect();
-                    let graph = core.export(&values).and_then(|graph| core.plain(graph))?;
+                    let graph = exported(core, &values)?;
                     let bindings = values.len();
                     self.answers.push_back(Answer { graph, bindings, is_checked: true });
                 }
@@ -168,7 +170,8 @@ impl StateSearch {
         let state = self.unexpanded;
         self.unexpanded = self.load(parts, state)?;
         self.walker.add_steps(parts, &mut self.applier, &self.store)?;
-        let (core, outlined, mut steps) = (&mut *parts.core, self.outline.index(state), Vec::new());
+        let (core, outlined) = (&mut *parts.core, self.outline.index(state));
+        let mut is_all_outlined = true;
         for (index, &rule) in (FIRST_RESULT..).zip(&self.applier.rules) {
             let term = core.roots[index];
             if is_open(core, term)? {
@@ -176,12 +179,13 @@ impl StateSearch {
                 continue;
             }
             let next = self.states.insert(&mut core.heap, &mut self.store, term, (state, rule))?;
-            if outlined.is_some() {
-                steps.push((rule, next));
+            if let Some(from) = outlined {
+                self.outline.add_state(next, || exported(core, &[term]))?;
+                is_all_outlined &= self.outline.add_step(from, rule, next);
             }
         }
         if let Some(index) = outlined {
-            self.outline.add_steps(index, &steps);
+            self.outline.states[index].is_complete = is_all_outlined;
         }
         if self.only_final && self.applier.rules.is_empty() && self.applier.open_rule.is_none() {
             self.start_test(core, state);
@@ -191,20 +195,15 @@ impl StateSearch {
         Ok(())
     }
 
-    fn export(&self, core: &mut Core, state: Entry) -> Result<Graph, Stop> {
-        let level = core.heap.level();
-        let (term, _) = self.states.get(&mut core.heap, state)?;
-        let graph = core.export(&[term]);
-        core.heap.discard_since(level);
-        core.plain(graph?)
-    }
-
     /// A shortest path to the state of the last answer: each state, with the rule that leads to it.
     pub fn path(&self, core: &mut Core) -> Result<Vec<(Option<u32>, Graph)>, Stop> {
         let (mut path, mut next, mut words) = (Vec::new(), Some(self.tested), 0);
         while let Some(state) = next {
             let step = (state != Entry::FIRST).then(|| self.states.notes(state));
-            let graph = self.export(core, state)?;
+            let level = core.heap.level();
+            let (term, _) = self.states.get(&mut core.heap, state)?;
+            let graph = exported(core, &[term])?;
+            core.heap.discard_since(level);
             words += graph.word_count() + size_of::<Graph>();
             if words > core.room() {
                 return Err(Stop::Memory);
@@ -216,13 +215,14 @@ impl StateSearch {
         Ok(path)
     }
 
-    pub fn outline(&self, core: &mut Core) -> Result<Vec<OutlineState>, Stop> {
-        let states = self.outline.entries.iter().zip(&self.outline.states);
-        let filled = |(&entry, state): (&Entry, &OutlineState)| {
-            Ok(OutlineState { term: self.export(core, entry)?, ..state.clone() })
-        };
-        states.map(filled).collect()
+    pub fn outline(&self) -> &[OutlineState] {
+        &self.outline.states
     }
+}
+
+/// Terms as they leave the machine.
+fn exported(core: &mut Core, terms: &[Value]) -> Result<Graph, Stop> {
+    core.export(terms).and_then(|graph| core.plain(graph))
 }
 
 /// Whether a term holds a variable, which an equation whose conditions need a search may leave.

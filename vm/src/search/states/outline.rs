@@ -1,7 +1,7 @@
 //! The first states of a search and the steps between them, for a picture.
 
-use crate::Graph;
 use crate::term::Entry;
+use crate::{Graph, Stop};
 
 #[derive(Clone, Debug, Default)]
 pub struct OutlineState {
@@ -16,16 +16,13 @@ pub struct OutlineState {
 #[derive(Debug, Default)]
 pub(super) struct Outline {
     most: usize,
-    pub entries: Vec<Entry>,
-    /// Their terms are not filled in.
+    entries: Vec<Entry>,
     pub states: Vec<OutlineState>,
 }
 
 impl Outline {
     pub fn new(most: usize) -> Self {
-        let mut outline = Self { most, ..Self::default() };
-        outline.index_or_add(Entry::FIRST);
-        outline
+        Self { most, ..Self::default() }
     }
 
     #[inline]
@@ -34,23 +31,26 @@ impl Outline {
         self.entries.binary_search(&state).ok()
     }
 
-    fn index_or_add(&mut self, state: Entry) -> Option<usize> {
+    /// Adds a state, if it is new and there is room.
+    pub fn add_state(
+        &mut self,
+        state: Entry,
+        term: impl FnOnce() -> Result<Graph, Stop>,
+    ) -> Result<(), Stop> {
         if self.entries.len() < self.most && self.index(state).is_none() {
+            self.states.push(OutlineState { term: term()?, ..OutlineState::default() });
             self.entries.push(state);
-            self.states.push(OutlineState::default());
         }
-        self.index(state)
+        Ok(())
     }
 
-    /// Takes note of all the steps of one of its states.
-    pub fn add_steps(&mut self, from: usize, steps: &[(u32, Entry)]) {
-        self.states[from].is_complete = true;
-        for &(rule, state) in steps {
-            match self.index_or_add(state) {
-                Some(to) if self.states[from].steps.contains(&(rule, to)) => {}
-                Some(to) => self.states[from].steps.push((rule, to)),
-                None => self.states[from].is_complete = false,
-            }
+    /// Adds a step of one of its states, and says whether that leads to another of them.
+    pub fn add_step(&mut self, from: usize, rule: u32, to: Entry) -> bool {
+        let Some(to) = self.index(to) else { return false };
+        let steps = &mut self.states[from].steps;
+        if !steps.contains(&(rule, to)) {
+            steps.push((rule, to));
         }
+        true
     }
 }

@@ -3,7 +3,8 @@
 //! The steps of a term are those at its top, and those of each part, put back in the part's place.
 //! A stored part that turns out to have none is marked, and is never entered again.
 
-use super::rules::{Applier, HELD, Parts, Subterm};
+use super::exported;
+use super::rules::{Applier, Parts, Subterm};
 use super::system::Steps;
 use crate::core::Core;
 use crate::term::{Bag, Heap, Store};
@@ -134,28 +135,39 @@ impl Walker {
 
     /// Replaces each result of a part by the normal form of the term above, with it in its place.
     fn put_back(&mut self, parts: &mut Parts<'_>, above: Subterm, part: Visit) -> Result<(), Halt> {
-        let term = above.value(parts.core);
-        let (symbol, heap) = (Symbol(term.tag()), &mut parts.core.heap);
-        if let Position::Element(leaf) = part.position {
-            let bag = heap.bag_of(symbol, term)?;
-            let rest = heap.remove(bag, leaf, 1)?.expect("the leaf is this bag's");
-            parts.core.roots.set(HELD, heap.term_of(symbol, rest)?);
-        }
+        let symbol = Symbol(above.value(parts.core).tag());
         for index in part.results..parts.core.roots.len() {
             parts.rewriter().safe_point()?;
-            let core = &*parts.core;
-            self.arguments.clear();
-            if let Position::Argument(place) = part.position {
-                self.arguments.extend(core.heap.arguments(above.value(core)));
-                self.arguments[place] = core.roots[index];
-            } else {
-                self.arguments.extend([core.roots[index], core.roots[HELD]]);
-            }
-            let result = simplified(parts, symbol, &self.arguments)?;
-            parts.core.roots.set(index, result);
+            let (term, result) = (above.value(parts.core), parts.core.roots[index]);
+            let whole = match part.position {
+                Position::Element(leaf) => exchanged(parts, symbol, term, leaf, result)?,
+                Position::Argument(place) => {
+                    self.arguments.clear();
+                    self.arguments.extend(parts.core.heap.arguments(term));
+                    self.arguments[place] = result;
+                    simplified(parts, symbol, &self.arguments)?
+                }
+            };
+            parts.core.roots.set(index, whole);
         }
         Ok(())
     }
+}
+
+/// The normal form of a sum with `new` in place of one copy of a leaf's element. A safe point.
+fn exchanged(
+    parts: &mut Parts<'_>,
+    symbol: Symbol,
+    sum: Value,
+    leaf: Bag,
+    new: Value,
+) -> Result<Value, Halt> {
+    let heap = &mut parts.core.heap;
+    let (bag, added) = (heap.bag_of(symbol, sum)?, heap.bag_of(symbol, new)?);
+    let bag = heap.exchange(bag, leaf, added)?;
+    let sum = heap.term_of(symbol, bag)?;
+    // Adding the empty sum applies the symbol's equations.
+    if has_function(parts.core, symbol) { parts.call(symbol, &[sum, Value::NONE]) } else { Ok(sum) }
 }
 
 /// The normal form of a symbol over normal forms. A safe point.
@@ -168,7 +180,7 @@ fn simplified(parts: &mut Parts<'_>, symbol: Symbol, arguments: &[Value]) -> Res
             Ok(parts.core.heap.make_canonical(symbol, arguments)?)
         }
         (Symbol::IF, &[Value::TRUE, branch, _] | &[Value::FALSE, _, branch]) => {
-            let branch = parts.core.export(&[branch]).and_then(|graph| parts.core.plain(graph))?;
+            let branch = exported(parts.core, &[branch])?;
             Ok(parts.rewriter().normalize(&branch, 0, false)?[0])
         }
         (Symbol::IF, _) => Ok(parts.core.heap.make(symbol, arguments)),

@@ -12,8 +12,8 @@ use crate::{Answer, Halt, Symbol, Value};
 pub(super) const STATE: usize = 0;
 /// Where the plan at work goes on.
 const CURSOR: usize = 1;
-/// A value that must outlast a safe point.
-pub(super) const HELD: usize = 2;
+/// The list of a match's outputs, while its conditions are solved.
+const OUTPUTS: usize = 2;
 pub(super) const FIRST_RESULT: usize = 3;
 
 /// What a state search needs of the solver.
@@ -174,7 +174,7 @@ impl Applier {
         conditions: &SearchedConditions,
     ) -> Result<(), Halt> {
         let outputs = parts.core.heap.make_list(&self.arguments)?;
-        parts.core.roots.set(HELD, outputs);
+        parts.core.roots.set(OUTPUTS, outputs);
         for mut solution in self.solutions(parts, conditions)? {
             let is_proof = solution.is_proof();
             solution.graph.roots.truncate(solution.bindings);
@@ -185,7 +185,7 @@ impl Applier {
             parts.rewriter().safe_point()?;
             let Core { heap, roots, budget, .. } = parts.core;
             self.arguments.clear();
-            self.arguments.extend(heap.items(roots[HELD]));
+            self.arguments.extend(heap.items(roots[OUTPUTS]));
             self.arguments.extend(heap.import_canonical(&solution.graph, 0, budget)?);
             self.add_results(parts, rule.function)?;
         }

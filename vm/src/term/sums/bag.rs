@@ -136,8 +136,25 @@ impl Bag {
         codes: &RangeInclusive<u64>,
         copies: u64,
     ) -> Option<(Bag, LeafPosition)> {
+        self.seek_where(heap, from, codes, copies, &|_| true)
+    }
+
+    /// Like [`seek`](Self::seek), among the elements that pass a test.
+    #[inline]
+    pub(crate) fn seek_where(
+        self,
+        heap: &Heap,
+        from: LeafPosition,
+        codes: &RangeInclusive<u64>,
+        copies: u64,
+        test: &impl Fn(Value) -> bool,
+    ) -> Option<(Bag, LeafPosition)> {
         let from = from.max((*codes.start(), 0));
-        if self.is_empty() { None } else { self.seek_within(heap, from, *codes.end(), copies) }
+        if self.is_empty() {
+            None
+        } else {
+            self.seek_within(heap, from, *codes.end(), copies, test)
+        }
     }
 
     fn seek_within(
@@ -146,14 +163,16 @@ impl Bag {
         from: LeafPosition,
         last: u64,
         copies: u64,
+        test: &impl Fn(Value) -> bool,
     ) -> Option<(Bag, LeafPosition)> {
         let code = self.code(heap);
         let reach = (code & code.wrapping_neg()) - 1;
         if code + reach < from.0 || code - reach > last {
             return None;
         }
-        let fits =
-            |&(leaf, place): &(Bag, LeafPosition)| place >= from && leaf.count(heap) >= copies;
+        let fits = |&(leaf, place): &(Bag, LeafPosition)| {
+            place >= from && leaf.count(heap) >= copies && test(leaf.element(heap))
+        };
         if self.is_leaf() {
             return Some((self, (code, 0))).filter(fits);
         }
@@ -165,9 +184,9 @@ impl Bag {
         }
         let (left, right) = self.children(heap);
         (from.0 < code)
-            .then(|| left.seek_within(heap, from, last, copies))
+            .then(|| left.seek_within(heap, from, last, copies, test))
             .flatten()
-            .or_else(|| right.seek_within(heap, from, last, copies))
+            .or_else(|| right.seek_within(heap, from, last, copies, test))
     }
 }
 
@@ -312,6 +331,19 @@ impl Heap {
     #[inline]
     pub fn remove(&mut self, bag: Bag, leaf: Bag, copies: u64) -> Result<Option<Bag>, Stop> {
         self.remove_coded(bag, leaf.code(self), leaf.element(self), copies)
+    }
+
+    /// The bag with `added` in place of one copy of its leaf's element. The path that both changes
+    /// share is rebuilt once.
+    pub fn exchange(&mut self, bag: Bag, leaf: Bag, added: Bag) -> Result<Bag, Stop> {
+        let (code, old, new) = (bag.code(self), leaf.code(self), added.code(self));
+        if new == code || !covers(code, new) || (old < code) != (new < code) {
+            let rest = self.remove(bag, leaf, 1)?.expect("the leaf is this bag's");
+            return self.union(rest, added);
+        }
+        let (left, right) = bag.children(self);
+        let changed = self.exchange(if old < code { left } else { right }, leaf, added)?;
+        if old < code { self.fork(code, changed, right) } else { self.fork(code, left, changed) }
     }
 
     fn remove_coded(

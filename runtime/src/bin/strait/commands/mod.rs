@@ -34,7 +34,7 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
 fn last_resort(command: &Command, session: &Session) -> LastResort {
     let options = session.options.clone();
     let counts_answers = matches!(command, Command::Solve { .. }) && !options.quiet;
-    let counts_states = matches!(command, Command::Search { .. });
+    let counts_states = matches!(command, Command::Search { .. }) && !options.quiet;
     let gives_verdict = matches!(command, Command::Infeasible { .. });
     Box::new(move |stop| {
         if crate::output::take_over() {

@@ -66,7 +66,12 @@ impl Store {
                 (cell, next) = (heap.field(cell, index), 0);
                 continue;
             }
-            let stored = self.intern_cell(heap, cell, size)?;
+            // Unrolled for the commonest sizes: list cells, and the forks of sums.
+            let stored = match size {
+                2 => self.intern_cell(heap, cell, 2),
+                4 => self.intern_cell(heap, cell, 4),
+                _ => self.intern_cell(heap, cell, size),
+            }?;
             let Some((parent, index)) = self.waiting.pop() else { return Ok(stored) };
             // If the parent is shared, the next visit to it goes no deeper.
             heap.store(parent.payload() + index, stored);
