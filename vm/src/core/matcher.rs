@@ -74,11 +74,38 @@ impl Matcher {
     }
 
     /// Finds the first match from the start. Failed attempts leave nothing on the heap.
+    #[inline]
     pub fn next(&mut self, heap: &mut Heap, plan: &Plan, budget: &Budget) -> Result<bool, Stop> {
-        if self.is_exhausted {
-            return Ok(false);
-        }
-        let (mut index, mut retried, start) = (0, None, heap.level());
+        Ok(!self.is_exhausted && self.run(heap, plan, budget, 0, None)?)
+    }
+
+    /// Finds the match after the one just found, without starting again. There must have been no
+    /// collection since. What has been allocated since stays.
+    pub fn another(&mut self, heap: &mut Heap, plan: &Plan, budget: &Budget) -> Result<bool, Stop> {
+        let Some(choice) = self.choices.pop() else { return Ok(false) };
+        self.choices.iter_mut().for_each(|choice| choice.level = heap.level());
+        let cursor = self.return_to(choice);
+        self.run(heap, plan, budget, choice.step, Some(cursor))
+    }
+
+    /// Cuts the stacks back to a choice, and gives the cursor of its further alternatives.
+    #[inline(always)]
+    fn return_to(&mut self, choice: Choice) -> Cursor {
+        self.terms.truncate(choice.terms);
+        self.bags.truncate(choice.bags);
+        (choice.cursor.0, choice.cursor.1 + 1)
+    }
+
+    /// Runs the plan from the step with this index, which is `retried` from a cursor or is new.
+    fn run(
+        &mut self,
+        heap: &mut Heap,
+        plan: &Plan,
+        budget: &Budget,
+        mut index: usize,
+        mut retried: Option<Cursor>,
+    ) -> Result<bool, Stop> {
+        let start = heap.level();
         while let Some(&step) = plan.steps.get(index) {
             let holds = if step.chooses() {
                 let from = retried.take().or_else(|| self.replay.pop()).unwrap_or(FIRST);
@@ -100,11 +127,8 @@ impl Matcher {
                     return Ok(false);
                 };
                 budget.check()?;
-                self.terms.truncate(choice.terms);
-                self.bags.truncate(choice.bags);
                 heap.discard_since(choice.level);
-                index = choice.step;
-                retried = Some((choice.cursor.0, choice.cursor.1 + 1));
+                (index, retried) = (choice.step, Some(self.return_to(choice)));
             }
         }
         Ok(true)

@@ -4,13 +4,13 @@
 
 use super::system::{MatchedRule, SearchedConditions, Steps};
 use crate::code::{Callee, ProcedureId};
-use crate::core::Core;
+use crate::core::{Core, Matcher};
 use crate::simplify::{Caller, Rewriter, Simplifier};
 use crate::{Answer, Halt, Symbol, Value};
 
 /// The state at hand. Only its top cell can move: all under it is stored.
 pub(super) const STATE: usize = 0;
-/// Where the plan at work goes on.
+/// Where the plan at work goes on after a collection: `[]` at first, and `false` at its end.
 const CURSOR: usize = 1;
 /// The list of a match's outputs, while its conditions are solved.
 const OUTPUTS: usize = 2;
@@ -81,6 +81,10 @@ pub(super) struct Applier {
     /// A rule whose conditions have left a value open.
     pub open_rule: Option<u32>,
     arguments: Vec<Value>,
+    /// The equations use the core's between two matches.
+    matcher: Matcher,
+    /// The number of collections at the last match. After another, the matcher's terms are stale.
+    matched_at: u64,
 }
 
 impl Applier {
@@ -138,17 +142,24 @@ impl Applier {
         }
         parts.rewriter().safe_point()?;
         let (core, plan) = (&mut *parts.core, &rule.plan);
-        let constants = self.constants[rule.constants.clone()].iter().copied();
-        let cursor = plan.resumes.then(|| core.roots[CURSOR]);
-        let inputs = [term.value(core)].into_iter().chain(constants).chain(cursor);
-        core.matcher.start(&core.heap, plan, inputs);
-        if !core.matcher.next(&mut core.heap, plan, &core.budget)? {
+        let is_found =
+            if core.roots[CURSOR] != Value::NIL && self.matched_at == core.heap.collections {
+                self.matcher.another(&mut core.heap, plan, &core.budget)?
+            } else {
+                let constants = self.constants[rule.constants.clone()].iter().copied();
+                let cursor = plan.resumes.then(|| core.roots[CURSOR]);
+                let inputs = [term.value(core)].into_iter().chain(constants).chain(cursor);
+                self.matcher.start(&core.heap, plan, inputs);
+                self.matcher.next(&mut core.heap, plan, &core.budget)?
+            };
+        if !is_found {
             return Ok(false);
         }
         core.budget.check()?;
-        core.roots.set(CURSOR, core.matcher.state(&mut core.heap, plan)?.unwrap_or(Value::FALSE));
+        core.roots.set(CURSOR, self.matcher.state(&mut core.heap, plan)?.unwrap_or(Value::FALSE));
+        self.matched_at = core.heap.collections;
         self.arguments.clear();
-        self.arguments.extend(core.matcher.outputs(plan));
+        self.arguments.extend(self.matcher.outputs(plan));
         Ok(true)
     }
 

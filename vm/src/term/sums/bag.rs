@@ -40,6 +40,13 @@ fn covers(code: u64, other: u64) -> bool {
 
 impl Bag {
     pub const EMPTY: Bag = Bag(Value::NONE);
+    /// The fields of a fork that hold its children.
+    pub(in crate::term) const HALVES: std::ops::Range<usize> = 2..FORK_SIZE;
+
+    #[inline(always)]
+    pub(in crate::term) fn is_fork(word: Value) -> bool {
+        word.with_payload(0) == Value::bag_node(FORK_SIZE, 0)
+    }
 
     #[inline(always)]
     pub fn is_empty(self) -> bool {

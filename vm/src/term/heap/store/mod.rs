@@ -14,9 +14,10 @@ mod table;
 pub(crate) use packed::{Entry, PackedSet};
 
 use super::Heap;
+use crate::term::Bag;
 use crate::{Stop, Value};
 use std::ops::Range;
-use table::{Table, mix};
+use table::{Table, Vacancy, mix};
 
 #[derive(Debug)]
 pub(crate) struct Store {
@@ -60,49 +61,67 @@ impl Store {
         self.waiting.clear();
         let (mut cell, mut next) = (term, 0);
         loop {
-            let size = heap.shapes.size(cell);
-            if let Some(index) = (next..size).find(|&index| self.lacks(heap.field(cell, index))) {
-                self.waiting.push((cell, index));
-                (cell, next) = (heap.field(cell, index), 0);
-                continue;
+            let stored = if Bag::is_fork(cell) {
+                // A fork's numbers follow from its halves, so the halves alone tell forks apart.
+                self.intern_cell(heap, cell, Bag::HALVES, Bag::HALVES.start)?
+            } else {
+                self.intern_cell(heap, cell, 0..heap.shapes.size(cell), next)?
+            };
+            match stored {
+                Err(index) => {
+                    self.waiting.push((cell, index));
+                    (cell, next) = (heap.field(cell, index), 0);
+                }
+                Ok(stored) => {
+                    let Some((parent, index)) = self.waiting.pop() else { return Ok(stored) };
+                    // If the parent is shared, the next visit to it goes no deeper.
+                    heap.store(parent.payload() + index, stored);
+                    (cell, next) = (parent, index + 1);
+                }
             }
-            // Unrolled for the commonest sizes: list cells, and the forks of sums.
-            let stored = match size {
-                2 => self.intern_cell(heap, cell, 2),
-                4 => self.intern_cell(heap, cell, 4),
-                _ => self.intern_cell(heap, cell, size),
-            }?;
-            let Some((parent, index)) = self.waiting.pop() else { return Ok(stored) };
-            // If the parent is shared, the next visit to it goes no deeper.
-            heap.store(parent.payload() + index, stored);
-            (cell, next) = (parent, index + 1);
         }
     }
 
-    /// The stored copy of a cell whose fields are all stored.
+    /// The stored copy of a cell that is known by the fields in `key`. Or else the index of the
+    /// first field from `next` on that has to be stored before it.
     #[inline(always)]
-    fn intern_cell(&mut self, heap: &mut Heap, cell: Value, size: usize) -> Result<Value, Stop> {
+    fn intern_cell(
+        &mut self,
+        heap: &mut Heap,
+        cell: Value,
+        key: Range<usize>,
+        next: usize,
+    ) -> Result<Result<Value, usize>, Stop> {
+        if let Some(index) = (next..key.end).find(|&index| self.lacks(heap.field(cell, index))) {
+            return Ok(Err(index));
+        }
         self.table.make_room(heap)?;
         let header = cell.with_payload(0);
-        let hash = (0..size).fold(mix(0, header.0), |hash, i| mix(hash, heap.field(cell, i).0));
+        let hash = key.clone().fold(mix(0, header.0), |hash, i| mix(hash, heap.field(cell, i).0));
         let is_equal = |address: usize| {
             heap.load(address - 1).with_payload(0) == header
-                && (0..size).all(|index| heap.load(address + index) == heap.field(cell, index))
+                && key.clone().all(|index| heap.load(address + index) == heap.field(cell, index))
         };
-        let vacancy = match self.table.find(hash, is_equal) {
-            Ok(address) => return Ok(cell.with_payload(address)),
-            Err(vacancy) => vacancy,
+        let address = match self.table.find(hash, is_equal) {
+            Ok(address) => address,
+            Err(vacancy) => self.add(heap, cell, vacancy)?,
         };
-        let address = self.top + 1;
+        Ok(Ok(cell.with_payload(address)))
+    }
+
+    /// Copies a new cell into the store, and gives its address.
+    #[inline(never)]
+    fn add(&mut self, heap: &mut Heap, cell: Value, vacancy: Vacancy) -> Result<usize, Stop> {
+        let (address, size) = (self.top + 1, heap.shapes.size(cell));
         if address + size > self.area.end {
             return Err(Stop::Memory);
         }
         heap.count_stored(1 + size)?;
-        heap.store(self.top, header);
+        heap.store(self.top, cell.with_payload(0));
         (0..size).for_each(|index| heap.store(address + index, heap.field(cell, index)));
         self.top = address + size;
         self.table.fill(vacancy, address as u32);
-        Ok(cell.with_payload(address))
+        Ok(address)
     }
 
     #[inline(always)]
