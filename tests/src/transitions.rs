@@ -40,14 +40,15 @@ fn constant(rng: &mut Rng) -> String {
 
 /// A term that is no variable, and its leaves.
 fn pattern(rng: &mut Rng) -> (String, Vec<String>) {
-    let count = rng.usize(1..=3);
+    let count = rng.choice([1, 1, 2, 2, 2, 3]).unwrap();
     let leaf = |rng: &mut Rng| match rng.usize(..7) {
         0 => "n(N)".into(),
         1..4 if count > 1 => rng.choice(VARIABLES).unwrap().to_string(),
         _ => constant(rng),
     };
     let leaves: Vec<String> = (0..count).map(|_| leaf(rng)).collect();
-    (term(rng, &leaves, &mut 1), leaves)
+    let mut unary = usize::from(rng.bool());
+    (term(rng, &leaves, &mut unary), leaves)
 }
 
 impl System {
@@ -68,7 +69,7 @@ impl System {
             system.source += &format!("{left} -> {right}.\n");
             system.maude += &format!("eq {left} = {right} .\n");
         }
-        (0..rng.usize(4..=9)).for_each(|_| system.add_step(rng));
+        (0..rng.usize(7..=12)).for_each(|_| system.add_step(rng));
         system.maude += "endm\n";
         system
     }
@@ -76,13 +77,15 @@ impl System {
     fn add_step(&mut self, rng: &mut Rng) {
         let (left, mut leaves) = pattern(rng);
         let has = |leaf: &str| leaves.iter().any(|other| other == leaf);
+        // With an equation for sums, `=` would also narrow, where Maude's `:=` does not.
+        let only_matches = !self.source.contains("bag(X, d) ->");
         // Our condition, Maude's alternatives for it, and what may stand for `X` on the right.
         let (ours, theirs, for_x): (_, &[&str], _) = match rng.usize(..6) {
             0 if has("X") => ("X \\= a", &["X =/= a"], "X"),
             1 if has("X") => {
                 ("edge(X, U)", &["X = a /\\ U := b", "X = a /\\ U := c", "X = b /\\ U := d"], "U")
             }
-            2 if has("X") => ("bag(U, V) = X", &["bag(U, V) := X"], "U"),
+            2 if has("X") && only_matches => ("bag(U, V) = X", &["bag(U, V) := X"], "U"),
             3 | 4 if has("n(N)") => ("N < 2", &["N < 2"], "X"),
             _ => ("true", &["true"], "X"),
         };

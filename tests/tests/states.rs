@@ -8,7 +8,7 @@ use strait_tests::setups::Setup;
 use strait_tests::transitions::System;
 
 /// Larger random systems would take too long where every chance to collect is taken.
-const MOST_STATES: usize = 150;
+const MOST_STATES: usize = 100;
 const LIGHT: &str = "light(red) ~> light(green).\nlight(green) ~> light(red).\n";
 
 #[derive(Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ fn maude_findings(reports: &[&str]) -> Findings {
 #[test]
 fn random_systems_have_maudes_states_and_shortest_paths() {
     let mut systems = Vec::new();
-    for seed in seeds(60) {
+    for seed in seeds(40) {
         let system = System::new(seed);
         let program = Program::compile(&system.source).unwrap();
         let Some(ours) = our_findings(&system, &mut Engine::new(&program)) else { continue };
