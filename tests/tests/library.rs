@@ -203,7 +203,10 @@ fn host_functions_evaluate_and_wait_in_searches() {
             ["T = 'tag f(3)'(f(3)), X = 3"]
         );
         assert_eq!(texts(&mut engine, "tag(X) = 'tag 2'(Y), X == digit"), ["X = 2, Y = 2"]);
-        assert_eq!(texts(&mut engine, "square(X) = 4"), ["X = _1 where square(_1) = 4"]);
+        assert_eq!(
+            texts(&mut engine, "square(X) = 4"),
+            ["X = _1 where square(_1) = 4 (unchecked)"]
+        );
         assert_eq!(texts(&mut engine, "square(digit) = 9"), ["true"]);
         assert_eq!(
             texts(&mut engine, "square(X) = square(Y), X = 2, Y == digit"),

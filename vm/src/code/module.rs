@@ -188,6 +188,8 @@ pub struct Procedure {
     pub is_total: bool,
     /// What its conditions must find well formed, for that to hold.
     pub tested_parts: Vec<TestedPart>,
+    /// Whether a call must be solved before an answer, although nothing needs its result.
+    pub is_obligatory: bool,
     /// Whether it matches pending calls.
     pub peeks: bool,
     /// Whether it can only run on closed arguments, as a host function does.

@@ -10,8 +10,9 @@ mod space;
 pub mod states;
 mod walk;
 
-pub(crate) use space::{Event, Space, State};
+pub(crate) use space::{Event, Preference, Space, State};
 
+use crate::core::Core;
 use crate::{Answer, Halt};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,25 +84,24 @@ impl Search {
                 Explorer::DepthFirst(walk) => walk.next(space, held)?,
                 Explorer::BestFirst(best_first) => best_first.next(space, held)?,
             };
-            let core = space.core();
-            let is_new = |answer| {
-                self.distinct
-                    .as_mut()
-                    .is_none_or(|distinct| distinct.admit(answer, &core.heap.shapes))
-            };
-            if !answer.as_ref().is_none_or(is_new) {
-                continue;
-            }
-            match answer.as_ref().filter(|_| core.module.has_theories && self.distinct.is_some()) {
-                Some(answer) if !self.instances.admit(&answer.graph, answer.bindings, core)? => {}
-                _ => {
-                    let says_all = |it: &Answer| it.graph.roots.is_empty() && it.is_checked;
-                    self.is_settled =
-                        self.distinct.is_some() && answer.as_ref().is_some_and(says_all);
-                    return Ok(answer);
+            let Some(mut answer) = answer else { break };
+            if self.is_new(&answer, space.core())? {
+                if let Explorer::Fair(fair) = &mut self.explorer {
+                    fair.note_new_answer();
                 }
+                self.is_settled =
+                    self.distinct.is_some() && answer.graph.roots.is_empty() && answer.is_checked;
+                answer.name_shared_parts(&space.core().heap.shapes);
+                return Ok(Some(answer));
             }
         }
         Ok(None)
+    }
+
+    fn is_new(&mut self, answer: &Answer, core: &mut Core) -> Result<bool, Halt> {
+        let Some(distinct) = &mut self.distinct else { return Ok(true) };
+        Ok(distinct.admit(answer, &core.heap.shapes)
+            && (!core.module.has_theories
+                || self.instances.admit(&answer.graph, answer.bindings, core)?))
     }
 }

@@ -1,7 +1,7 @@
 //! What a search order sees of a strategy: a tree of numbered alternatives.
 
 use crate::core::Core;
-use crate::{Answer, Digest, Halt, Stop};
+use crate::{Answer, Digest, Halt, Stop, Value};
 
 /// The steps that a space may take before the order looks at the limits again.
 pub(super) const FUEL: i32 = 1024;
@@ -30,6 +30,14 @@ pub(crate) enum State {
     Unknown,
 }
 
+/// Which goal to choose on, where several could be. Each gives another tree with the same solutions.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Preference {
+    #[default]
+    Leftmost,
+    FewestAlternatives,
+}
+
 /// A tree of alternatives, explored through a stack of choice points. Taking the same alternatives
 /// must always lead to the same choices, because orders return to a branch by replaying it.
 pub(crate) trait Space {
@@ -48,6 +56,9 @@ pub(crate) trait Space {
         false
     }
 
+    /// Holds for the choices from here on. A space that has only one tree ignores it.
+    fn prefer(&mut self, _: Preference) {}
+
     /// The size of the goal at a choice or a pause.
     fn size(&mut self) -> u64;
 
@@ -58,6 +69,11 @@ pub(crate) trait Space {
     fn poll(&mut self, held: usize) -> Result<(), Stop>;
 
     fn core(&mut self) -> &mut Core;
+
+    /// The list of the goal's variables. Unless the search is a step of another, it is the first root.
+    fn variables(&mut self) -> Value {
+        self.core().roots[0]
+    }
 }
 
 /// Advances to the next choice of a branch that has been explored before.

@@ -5,8 +5,22 @@ use super::space::{Event, Space, replay_to_choice};
 use crate::Answer;
 use crate::Halt;
 
-/// What a choice adds to a branch's cost, where a determinate step adds one.
-pub(super) const CHOICE_COST: u64 = 32;
+/// Looking at this many cells is about as much work as a step.
+const CELLS_PER_STEP: u64 = 12;
+
+/// Where a walk cuts a branch off.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Bound {
+    pub cost: u64,
+    /// What a choice adds to a branch's cost, where a determinate step adds one.
+    pub choice_cost: u64,
+    /// The greatest depth of the terms that the goal's variables stand for.
+    pub depth: Option<usize>,
+}
+
+impl Bound {
+    pub const NONE: Self = Self { cost: u64::MAX, choice_cost: 0, depth: None };
+}
 
 #[derive(Debug)]
 pub(super) enum Progress {
@@ -47,8 +61,12 @@ pub(super) struct Walk {
     stops_at_root: bool,
     /// Whether the first choice point must stay, so that the walk can be repeated from it.
     keeps_root: bool,
-    bound: u64,
-    pub was_cut_off: bool,
+    bound: Bound,
+    /// Which of its bounds have cut a branch off.
+    pub was_too_costly: bool,
+    pub was_too_deep: bool,
+    /// The most choices that a branch has had.
+    pub record: usize,
     pub work: u64,
     loops: LoopCheck,
 }
@@ -56,7 +74,7 @@ pub(super) struct Walk {
 impl Walk {
     /// A walk of the whole space, from its start.
     pub fn unbounded() -> Self {
-        Self { bound: u64::MAX, keeps_root: true, ..Self::default() }
+        Self { bound: Bound::NONE, keeps_root: true, ..Self::default() }
     }
 
     /// A walk of the determinate start of the space.
@@ -65,7 +83,7 @@ impl Walk {
     }
 
     /// A walk from the first choice, which has `count` alternatives. It must be resumed first.
-    pub fn from_root(count: u32, bound: u64) -> Self {
+    pub fn from_root(count: u32, bound: Bound) -> Self {
         let mut walk = Self { path: Some(Vec::new()), ..Self::unbounded() };
         walk.frames.push(Frame { next: 0, count, point: BranchPoint::default() });
         walk.restart(bound);
@@ -73,17 +91,33 @@ impl Walk {
     }
 
     /// Starts again at the first choice, and says whether the loop check needs that.
-    pub fn restart(&mut self, bound: u64) -> bool {
+    pub fn restart(&mut self, bound: Bound) -> bool {
         self.frames.truncate(1);
         self.frames.iter_mut().for_each(|root| (root.next, root.point.ancestors) = (0, 0));
         self.path.iter_mut().for_each(Vec::clear);
-        (self.bound, self.must_backtrack, self.was_cut_off, self.work) = (bound, true, false, 0);
+        (self.bound, self.must_backtrack, self.work) = (bound, true, 0);
+        (self.was_too_costly, self.was_too_deep) = (false, false);
         self.loops.restart()
     }
 
-    /// The steps on the current branch.
+    pub fn was_cut_off(&self) -> bool {
+        self.was_too_costly || self.was_too_deep
+    }
+
+    /// The choices on the current branch.
+    pub fn depth(&self) -> usize {
+        self.run_start.choices
+    }
+
+    /// The determinate steps on the current branch.
     pub fn branch_steps(&self) -> u64 {
-        self.cost - self.run_start.choices as u64 * (CHOICE_COST - 1)
+        self.cost - self.depth() as u64 * self.bound.choice_cost
+    }
+
+    /// Whether some alternative in the upper half of the branch has yet to be tried.
+    pub fn starves_others(&self) -> bool {
+        let mut waiting = self.frames.iter().filter(|frame| frame.next < frame.count);
+        waiting.next().is_some_and(|oldest| 2 * oldest.point.choices < self.depth())
     }
 
     pub fn bytes(&self) -> usize {
@@ -122,7 +156,7 @@ impl Walk {
             path.push(alternative);
         }
         self.loops.return_to(point.ancestors);
-        self.cost = point.cost + CHOICE_COST;
+        self.cost = point.cost + self.bound.choice_cost;
         self.run_start = BranchPoint { cost: self.cost, choices: point.choices + 1, ..point };
         self.must_backtrack = false;
         space.take(alternative, is_last)?;
@@ -140,6 +174,7 @@ impl Walk {
         let mut next_poll = 0;
         loop {
             if self.work >= next_poll {
+                self.work += std::mem::take(&mut space.core().heap.walked) / CELLS_PER_STEP;
                 if self.work >= until {
                     return Ok(Progress::Yielded);
                 }
@@ -152,7 +187,7 @@ impl Walk {
             let given = self
                 .loops
                 .fuel()
-                .min(self.bound.saturating_sub(self.cost).clamp(1, i32::MAX as u64) as i32);
+                .min(self.bound.cost.saturating_sub(self.cost).clamp(1, i32::MAX as u64) as i32);
             let mut fuel = given;
             let event = space.advance(&mut fuel)?;
             let steps = (given - fuel) as u64;
@@ -173,10 +208,9 @@ impl Walk {
                 Event::Choice(count) => Some(count),
                 Event::Pause => None,
             };
-            let loops =
+            let is_barren =
                 space.is_outgrown(steps + 1) || self.loops.loops(space, self.run_start.ancestors);
-            if loops || self.cost >= self.bound {
-                self.was_cut_off |= !loops;
+            if is_barren || self.is_past_bound(space) {
                 self.must_backtrack = true;
                 space.keep_choices(self.frames.len());
             } else if let Some(count) = count {
@@ -188,6 +222,7 @@ impl Walk {
                     choices: self.run_start.choices,
                     ancestors: self.loops.depth(),
                 };
+                self.record = self.record.max(point.choices);
                 self.frames.push(Frame { next: 0, count, point });
                 // Taken at once: a replay restores only the choice points that lie on the path.
                 self.backtrack(space)?;
@@ -195,12 +230,25 @@ impl Walk {
         }
     }
 
+    #[inline(always)]
+    fn is_past_bound(&mut self, space: &mut dyn Space) -> bool {
+        if self.cost >= self.bound.cost {
+            self.was_too_costly = true;
+            return true;
+        }
+        let Some(depth) = self.bound.depth else { return false };
+        let variables = space.variables();
+        let is_deeper = space.core().heap.has_item_deeper(variables, depth);
+        self.was_too_deep |= is_deeper;
+        is_deeper
+    }
+
     /// The next answer of an unbounded walk.
     pub fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         loop {
             match self.run(space, u64::MAX, held)? {
                 Progress::Answer(answer) => return Ok(Some(answer)),
-                _ if self.restart(u64::MAX) => {}
+                _ if self.restart(Bound::NONE) => {}
                 _ => {
                     self.frames.clear();
                     return Ok(None);

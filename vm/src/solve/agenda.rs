@@ -5,10 +5,13 @@ use super::goals::Goals;
 use crate::Value;
 use crate::code::Use;
 use crate::core::Window;
+use crate::search::Preference;
 use crate::term::Heap;
 
 /// A term with no variable in this many cells is taken for ground.
 const MOST_CELLS: usize = 256;
+/// So many goals from the left compete for the fewest alternatives.
+const MOST_COMPARED: usize = 64;
 
 impl Goals {
     /// The goal after this one, unlinking dead goals on the way, except `kept`.
@@ -24,13 +27,24 @@ impl Goals {
         next
     }
 
-    /// The leftmost needed goal that is bounded, or else the leftmost.
+    /// The leftmost needed goal that is bounded, or else the one that the preference names.
     pub fn pick(&self, heap: &mut Heap) -> Option<Goal> {
         let leftmost = self.next_on_agenda(heap, self.agenda, self.agenda)?;
         if self.next_on_agenda(heap, leftmost, self.agenda).is_none() {
             return Some(leftmost);
         }
-        Some(self.first_bounded(heap, leftmost).unwrap_or(leftmost))
+        self.first_bounded(heap, leftmost).or_else(|| match self.preference {
+            Preference::Leftmost => Some(leftmost),
+            Preference::FewestAlternatives => self.most_constrained(heap, leftmost),
+        })
+    }
+
+    #[inline(never)]
+    fn most_constrained(&self, heap: &Heap, leftmost: Goal) -> Option<Goal> {
+        std::iter::successors(Some(leftmost), |goal| goal.next(heap))
+            .take(MOST_COMPARED)
+            .filter(|goal| goal.is_alive(heap))
+            .min_by_key(|goal| goal.viable(heap).map_or(u32::MAX, u64::count_ones))
     }
 
     #[inline(always)]
@@ -66,7 +80,8 @@ impl Goals {
         }
         first.is_none_or(|first| {
             is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
-                || self.first_bounded(heap, first).is_none()
+                || self.preference == Preference::Leftmost
+                    && self.first_bounded(heap, first).is_none()
         })
     }
 }

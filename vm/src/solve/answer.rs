@@ -13,8 +13,8 @@ pub(super) enum Settled {
     Answer(Answer),
     /// The branch has no answer after all.
     Impossible,
-    /// This pending call has to be solved first: only a search can evaluate it and the answer
-    /// shows it, or its result is among its own arguments.
+    /// This pending call has to be solved first: it is obligatory, or only a search can evaluate it
+    /// and the answer shows it, or its result is among its own arguments.
     Needs(Goal),
 }
 
@@ -57,6 +57,13 @@ impl Solver<'_> {
     fn settle_goals(&mut self) -> Result<Settled, Halt> {
         // Outer calls are younger, so this order keeps each occurs check short.
         let goals: Vec<Goal> = self.state.goals.living(&self.core.heap).collect();
+        let is_obligatory = |goal: &&Goal| match goal.task(&self.core.heap) {
+            Task::Procedure(id) => self.core.module.procedures[id.0 as usize].is_obligatory,
+            _ => false,
+        };
+        if let Some(&goal) = goals.iter().rfind(is_obligatory) {
+            return Ok(Settled::Needs(goal));
+        }
         let stuck = self.stuck_calls();
         let is_ill_formed = stuck.iter().any(|&goal| self.ill_formed_blockers(goal).is_some());
         let mut waiting = self.constraint_goals(&goals);

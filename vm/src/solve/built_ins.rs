@@ -2,7 +2,6 @@
 
 use super::goal::{Need, Task};
 use super::goals::Suspension;
-use super::waiting::has_waiting;
 use crate::solve::Solver;
 use crate::term::{apply_small, is_arithmetic, is_order};
 use crate::{Halt, Symbol, Value};
@@ -185,40 +184,6 @@ impl Solver<'_> {
         }
         let value = self.core.heap.calculate(inverse, first, second)?;
         Ok(value.map(|value| self.core.heap.unify(unknown, value)))
-    }
-
-    /// Puts a [`Task::Value`] or [`Task::Force`] on each variable of the term.
-    pub(super) fn demand(&mut self, task: Task, term: Value) -> Result<bool, Halt> {
-        let term = self.core.heap.resolve(term);
-        if term.is_small() {
-            return Ok(true);
-        }
-        let mut variables = std::mem::take(&mut self.state.scratch);
-        variables.clear();
-        let refuses_calls = task == Task::Value;
-        let refused = self.core.heap.any_part(term, !refuses_calls, |heap, part| {
-            variables.extend(part.is_variable().then_some(part));
-            refuses_calls && heap.shapes.is_call(part)
-        });
-        let refused = refused
-            || refuses_calls
-                && self.core.module.has_theories
-                && self.sums_hold_call(&mut variables)?;
-        self.core.heap.reserve(8 * variables.len())?;
-        for &variable in variables.iter().filter(|_| !refused) {
-            if !has_waiting(&self.core.heap, variable, task) {
-                let call = Suspension { task, least: Need::None, result: Value::NONE, viable: 0 };
-                self.state.goals.suspend(
-                    &mut self.core.heap,
-                    &self.core.module,
-                    call,
-                    (1, |_| variable),
-                    [variable].into_iter(),
-                )?;
-            }
-        }
-        self.state.scratch = variables;
-        Ok(!refused)
     }
 }
 

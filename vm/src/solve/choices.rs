@@ -122,7 +122,7 @@ impl Solver<'_> {
         self.push_choice(Alternatives::Call { procedure, clauses }, self.state.continuation);
         let registers = self.state.tables.window();
         self.state.saved.push_each(parameters as usize, |index| registers.get(Use(index as u32)));
-        self.state.saved.extend(self.core.heap.woken());
+        self.core.heap.save_woken(&mut self.state.saved);
     }
 
     /// Reloads the call of the newest choice point, just restored, and enters one of its clauses.
@@ -134,7 +134,9 @@ impl Solver<'_> {
         let entry = selector.entries[clause];
         let (parameters, woken) = state.saved[start + 1..].split_at(selector.parameters as usize);
         state.tables.window().fill(parameters.len(), |index| parameters[index]);
-        self.core.heap.set_woken(woken);
+        if !woken.is_empty() {
+            self.core.heap.set_woken(woken);
+        }
         state.continuation = state.saved[start];
         state.cut_level = state.choices.len() - 1;
         self.core.totals.narrowing_steps += 1;

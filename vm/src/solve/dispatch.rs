@@ -65,15 +65,31 @@ impl Solver<'_> {
     }
 
     /// Runs woken goals, until one has code to run. None when there are no more.
+    ///
+    /// Built-ins go first. They are quick, and one may be the test that keeps a call from running
+    /// for ever, as `N \= 0` does for `sum(N - 1)`.
     #[inline(never)]
     fn run_woken(&mut self) -> Result<Option<Control>, Halt> {
-        while let Some(goal) = self.core.heap.next_woken().map(Goal) {
+        loop {
+            let heap = &mut self.core.heap;
+            let goal = match heap.next_woken().map(Goal) {
+                Some(goal)
+                    if matches!(goal.task(heap), Task::Procedure(_) | Task::Refutation(_)) =>
+                {
+                    heap.postpone(goal.0);
+                    continue;
+                }
+                Some(goal) => goal,
+                None => match heap.next_postponed() {
+                    Some(record) => Goal(record),
+                    None => return Ok(None),
+                },
+            };
             match self.rerun(goal)? {
                 Control::Proceed => self.safe_point_with(0)?,
                 control => return Ok(Some(control)),
             }
         }
-        Ok(None)
     }
 
     /// Runs a goal that was waiting.

@@ -3,6 +3,7 @@
 use super::goal::{Goal, Need, ON_AGENDA, Task, VIABLE_MASK, VIABLE_SHIFT, task_symbol};
 use super::waiting::{is_demanded, wake_producers};
 use crate::code::{Module, Pattern, ProcedureId};
+use crate::search::Preference;
 use crate::term::{Heap, Record, Roots, Tracer, Waiters};
 use crate::{Stop, Value};
 
@@ -35,6 +36,7 @@ pub(super) struct Goals {
     pub is_rerun: bool,
     /// A goal's [`memory`](Goal::memory), on its way out of it or into the next.
     pub memory: Value,
+    pub preference: Preference,
     has_lazy: bool,
     has_peeks: bool,
 }
@@ -51,6 +53,7 @@ impl Goals {
             has_reflected: false,
             is_rerun: false,
             memory: Value::NONE,
+            preference: Preference::Leftmost,
             has_lazy: false,
             has_peeks,
         }
@@ -137,7 +140,7 @@ impl Goals {
         let result = goal.result(heap);
         let is_unwanted = may_wait && Waiters::of(heap, result).next(heap).is_none();
         match result.as_variable().filter(|_| is_unwanted) {
-            Some(result) => heap.wait_on(result, goal.0),
+            Some(result) => drop(heap.wait_on(result, goal.0)),
             None => heap.wake(goal.0),
         }
     }
@@ -155,6 +158,7 @@ impl Goals {
     ) -> Result<bool, Stop> {
         if blockers.len() > 8 {
             heap.reserve(2 * blockers.len())?;
+            heap.walked += 4 * blockers.len() as u64;
         }
         let need = least.max(match result {
             _ if result.is_irreducible_mark() => least,
@@ -188,12 +192,11 @@ impl Goals {
             _ => Need::Compared,
         };
         for variable in blockers {
-            if least_of_producers != Need::Dormant && !Waiters::of(heap, variable).is_surely_empty()
-            {
+            let Some(blocker) = variable.as_variable() else { continue };
+            let may_have_producers = !Waiters::of(heap, variable).is_surely_empty();
+            let is_new = heap.wait_on(blocker, goal.0) || variable == result;
+            if least_of_producers != Need::Dormant && may_have_producers && is_new {
                 wake_producers(heap, variable, least_of_producers);
-            }
-            if let Some(variable) = variable.as_variable() {
-                heap.wait_on(variable, goal.0);
             }
         }
         Ok(true)

@@ -28,6 +28,7 @@ mod structures;
 mod stuck;
 mod tables;
 mod theories;
+mod values;
 mod waiting;
 
 pub(crate) use idle::IdleSolver;
@@ -99,6 +100,7 @@ struct SolverState {
     goals: goals::Goals,
     nesting: refutation::Nesting,
     sizes: sizes::SizeCheck,
+    known_values: values::KnownValues,
     choices: Vec<choices::Choice>,
     /// What the choice points have saved.
     saved: Roots,
@@ -134,6 +136,7 @@ impl SolverState {
             goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
             nesting: refutation::Nesting::default(),
             sizes: sizes::SizeCheck::default(),
+            known_values: values::KnownValues::new(&mut core.heap),
             choices: Vec::new(),
             saved: Roots::default(),
             cut_level: 0,
@@ -181,6 +184,7 @@ impl Caller for SolverState {
         self.saved.trace(tracer);
         self.goals.trace(tracer);
         self.nesting.trace(tracer);
+        self.known_values.trace(tracer);
     }
 
     /// The solver calls only functions that need no search, unless its code was altered.

@@ -290,7 +290,7 @@ impl Solver<'_> {
     fn is_next_choice(&mut self, parameters: u32, result: Value) -> bool {
         let registers = self.state.tables.window();
         self.state.continuation == Value::NONE
-            && self.core.heap.woken().is_empty()
+            && !self.core.heap.has_woken()
             && !self.core.module.has_theories
             && self.state.goals.would_pick(
                 &mut self.core.heap,

@@ -112,7 +112,7 @@ impl Solver<'_> {
                 self.state.goals.memory = Value::index(effort.saturating_mul(2).min(1 << 30));
                 let again =
                     self.state.goals.add(heap, Task::Refutation(id), Need::None, &parameters);
-                heap.wake_last(again.0);
+                heap.postpone(again.0);
                 Ok(Control::Pause)
             }
             Err(halt) => Err(halt),
@@ -148,7 +148,7 @@ impl Solver<'_> {
     ) -> Result<Option<bool>, Halt> {
         let (core, state) = (&mut *self.core, &mut self.state);
         let base = core.roots.len();
-        core.roots.extend(core.heap.woken());
+        core.heap.save_woken(&mut core.roots);
         core.heap.set_woken(&[]);
         let goals = Goals::new(&mut core.heap, state.tables.has_peeks());
         state.nesting.outer_goals.push(std::mem::replace(&mut state.goals, goals));

@@ -6,7 +6,7 @@ use super::choices::Alternatives;
 use super::dispatch::Exit;
 use super::goal::Need;
 use crate::core::Core;
-use crate::search::{Event, Space, State};
+use crate::search::{Event, Preference, Space, State};
 use crate::solve::Solver;
 use crate::{Halt, Stop, Value};
 
@@ -90,6 +90,10 @@ impl Space for Solver<'_> {
         self.check_sizes_on_credit(steps)
     }
 
+    fn prefer(&mut self, preference: Preference) {
+        self.state.goals.preference = preference;
+    }
+
     fn size(&mut self) -> u64 {
         const LARGE: u64 = 1 << 16;
         let mut size = 0;
@@ -136,6 +140,10 @@ impl Space for Solver<'_> {
     fn poll(&mut self, held: usize) -> Result<(), Stop> {
         self.state.order_bytes = held;
         self.rewriter().poll()
+    }
+
+    fn variables(&mut self) -> Value {
+        self.core.roots[self.state.variables]
     }
 
     fn core(&mut self) -> &mut Core {

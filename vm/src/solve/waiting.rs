@@ -31,6 +31,7 @@ pub(super) fn wake_producers(heap: &mut Heap, variable: Value, least: Need) {
         |heap: &Heap, term: Value| waiters(heap, term).any(|goal| goal.result(heap) == term);
     let mut rest = Waiters::of(heap, variable);
     while let Some(waiter) = rest.next(heap).map(Goal) {
+        heap.walked += 1;
         if waiter.need(heap) >= least || waiter.result(heap) != variable {
             continue;
         }

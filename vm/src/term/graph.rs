@@ -17,27 +17,6 @@ pub struct Graph {
     pub(crate) variables: u32,
 }
 
-/// The values of a goal's variables, then the constraints that still wait.
-#[derive(Clone, Debug)]
-pub struct Answer {
-    pub graph: Graph,
-    pub bindings: usize,
-    /// False if it stays undecided whether the constraints can be met.
-    pub is_checked: bool,
-}
-
-impl Answer {
-    pub fn has_constraints(&self) -> bool {
-        self.graph.roots.len() > self.bindings
-    }
-
-    /// Whether it is proved to stand for a solution. Constraints of arithmetic are not checked.
-    pub(crate) fn is_proof(&self) -> bool {
-        let constraints = &self.graph.roots[self.bindings..];
-        self.is_checked && constraints.iter().all(|it| it.has_symbol(Symbol::DIFFER))
-    }
-}
-
 /// A hash of terms that ignores how they are shared. It is wide enough to stand for them.
 pub type Digest = u128;
 

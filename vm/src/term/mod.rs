@@ -3,6 +3,7 @@
 //! Only this module turns a value into an address. Others read the heap through views that check
 //! a value's tag: [`Cell`], [`Record`] and [`Variable`].
 
+mod answer;
 mod arithmetic;
 mod graph;
 mod halt;
@@ -15,12 +16,13 @@ pub mod symbol;
 mod value;
 mod views;
 
+pub use answer::Answer;
 pub use arithmetic::{apply_small, is_arithmetic, is_comparison};
 pub(crate) use arithmetic::{is_order, order_holds, step_count};
-pub use graph::{Answer, Digest, Digests, Graph};
+pub use graph::{Digest, Digests, Graph};
 pub use halt::{Fault, Halt};
 pub(crate) use heap::{
-    Entry, Heap, Level, PackedSet, Roots, Store, Tracer, Variables, Verdict, Waiters,
+    Entry, Heap, LONG_WALK, Level, PackedSet, Roots, Store, Tracer, Variables, Verdict, Waiters,
 };
 pub use shapes::{Shape, Shapes, Theory};
 pub use sums::PrintOrder;

@@ -100,15 +100,6 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         let claim = linear.is_bound.len();
         let patterns: Vec<Term<'a>> = left.arguments().chain([variable(arena, claim)]).collect();
         let mut clauses = Vec::new();
-        if left.arguments().any(|pattern| pattern.variable().is_none()) {
-            let any: Vec<Term<'a>> =
-                (0..patterns.len()).map(|number| variable(arena, number)).collect();
-            let pairs = any.iter().copied().zip(left.arguments()).collect();
-            clauses.push(Source {
-                negation: Some(Negation::Instance(pairs)),
-                ..base(any, patterns.len())
-            });
-        }
         let mut fail_after = |passed: usize, negation| {
             let tests = linear.tests[..passed].to_vec();
             clauses.push(Source {
@@ -146,7 +137,28 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         if clauses.is_empty() {
             return Complement::Exclusion(left);
         }
-        Complement::Procedure { procedure: self.enqueue(clauses), takes_claim: steps.is_none() }
+        let (tests, takes_claim) = (self.enqueue(clauses), steps.is_none());
+        if left.arguments().all(|pattern| pattern.variable().is_some()) {
+            return Complement::Procedure { procedure: tests, takes_claim, waits: false };
+        }
+
+        let any: Vec<Term<'a>> =
+            (0..patterns.len()).map(|number| variable(arena, number)).collect();
+        let pairs = any.iter().copied().zip(left.arguments()).collect();
+        let other = base(any, patterns.len());
+        let matched =
+            Source { negation: Some(Negation::Applies(tests)), ..base(patterns, claim + 1) };
+        let excluded = Source { negation: Some(Negation::Instance(pairs)), ..other.clone() };
+        // The arguments usually come to decide whether they match, and then there is no choice.
+        let waits = self.is_plain_head(left);
+        let mut clauses = vec![excluded, Source { simplifies: waits, ..matched }];
+        clauses.extend(waits.then_some(Source {
+            simplifies: true,
+            is_shadowed: true,
+            narrows: false,
+            ..other
+        }));
+        Complement::Procedure { procedure: self.enqueue(clauses), takes_claim, waits }
     }
 
     /// Requires that none of the rules with these complements apply to the call of `symbol`.
@@ -171,11 +183,12 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                         arguments: arguments.to_vec(),
                     });
                 }
-                Complement::Procedure { procedure, takes_claim } => {
+                Complement::Procedure { procedure, takes_claim, waits } => {
                     let holds = self.output.operand(Value::TRUE);
                     let claim =
                         if takes_claim { self.claim(symbol, arguments, result) } else { holds };
-                    let arguments = [arguments, &[claim, holds]].concat();
+                    let result = if waits { self.new_variable() } else { holds };
+                    let arguments = [arguments, &[claim, result]].concat();
                     self.execute(Instruction::Execute { procedure, arguments });
                 }
             }
@@ -264,6 +277,12 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 let put = |&(term, pattern): &_| Ok((self.put(term, Reading::Evaluated)?, pattern));
                 let pairs: Vec<_> = pairs.iter().map(put).collect::<Emitted<_>>()?;
                 self.exclude(pairs.into_iter());
+            }
+            Negation::Applies(procedure) => {
+                let mut arguments = self.body.parameters();
+                arguments.pop();
+                arguments.push(self.output.operand(Value::TRUE));
+                self.execute(Instruction::Execute { procedure, arguments });
             }
             Negation::Solvable { procedure, ref inputs, claim } => {
                 let arguments = inputs.iter().map(|&input| self.variable(input)).collect();

@@ -39,8 +39,10 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             };
             if priority.shadows(symbol, index).next().is_some() && source.simplifies {
                 // By the time that it simplifies, the rules that shadow it have been ruled out.
-                self.clause(&mut procedure, &Source { narrows: false, ..source.clone() })?;
-                procedure.clauses.last_mut().into_iter().for_each(|it| it.is_shadowed = true);
+                self.clause(
+                    &mut procedure,
+                    &Source { narrows: false, is_shadowed: true, ..source.clone() },
+                )?;
                 source.simplifies = false;
             }
             for shadow in priority.shadows(symbol, index) {

@@ -193,6 +193,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             needs_search: false,
             is_total: false,
             tested_parts: Vec::new(),
+            is_obligatory: false,
             peeks: false,
             needs_ground: false,
             derives: Pattern::Any,
@@ -239,6 +240,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         let symbols = &self.output.module.symbols;
         let mut calls = sources.iter().flat_map(|source| source.right.symbols());
         procedure.needs_search = calls.any(|symbol| symbols[symbol.index()].needs_search);
+        procedure.is_obligatory = sources.iter().any(|source| source.is_shadowed);
         procedure.is_total = true;
         let clauses = sources.iter().map(|source| (&source.patterns[..], source.right));
         // Modulo a theory, a pattern need not match the argument in its own position.
@@ -305,6 +307,8 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         );
         procedure.reflects = source.is_reflection;
         let prechecks = self.prechecks(&[&source.patterns[..], &[source.right]].concat(), None);
-        self.place_clause(procedure, (head, prechecks), source.simplifies, source.narrows)
+        self.place_clause(procedure, (head, prechecks), source.simplifies, source.narrows)?;
+        procedure.clauses.last_mut().into_iter().for_each(|it| it.is_shadowed = source.is_shadowed);
+        Ok(())
     }
 }

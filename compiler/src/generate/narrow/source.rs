@@ -24,6 +24,8 @@ pub(super) struct Source<'a> {
     pub applies: bool,
     pub origin: Origin,
     pub simplifies: bool,
+    /// Whether it simplifies only once no earlier clause can.
+    pub is_shadowed: bool,
     pub narrows: bool,
     /// The variable for the rest of a longer sum.
     pub rest: Option<Term<'a>>,
@@ -48,6 +50,7 @@ impl<'a> Source<'a> {
             applies: false,
             origin,
             simplifies: false,
+            is_shadowed: false,
             narrows: true,
             rest: None,
             retried: None,
@@ -60,8 +63,8 @@ impl<'a> Source<'a> {
 pub(super) enum Complement<'a> {
     /// The call is no instance of this left side.
     Exclusion(Term<'a>),
-    /// This procedure holds of the arguments and a claim.
-    Procedure { procedure: ProcedureId, takes_claim: bool },
+    /// This procedure holds of the arguments and a claim. If it `waits`, nothing needs its result.
+    Procedure { procedure: ProcedureId, takes_claim: bool, waits: bool },
     /// This procedure has no solution for the arguments.
     Refutation(ProcedureId),
 }
@@ -79,6 +82,8 @@ pub(super) enum Negation<'a> {
     Holds(Symbol, [Term<'a>; 2]),
     /// Each term's value is an instance of its pattern.
     Instance(Vec<(Term<'a>, Term<'a>)>),
+    /// The rule applies, where this procedure on the clause's own parameters says how it may not.
+    Applies(ProcedureId),
     /// The procedure has a solution for these variables. The variable `claim` is shown meanwhile.
     Solvable {
         procedure: ProcedureId,

@@ -44,7 +44,7 @@ impl Solver<'_> {
                     self.push_choice(Alternatives::Unifiers, goal.0.value());
                     self.state.saved.extend(&[self.state.continuation, record]);
                     self.state.saved.extend(&self.state.attempt.to_words());
-                    self.state.saved.extend(self.core.heap.woken());
+                    self.core.heap.save_woken(&mut self.state.saved);
                     return Ok(Control::Branch(batch.len() as u32));
                 }
             }
@@ -53,10 +53,9 @@ impl Solver<'_> {
 
     /// Runs the sums that bindings have woken, and leaves the other goals woken.
     fn run_woken_sums(&mut self) -> Result<bool, Halt> {
-        let mut others = Vec::new();
         while let Some(goal) = self.core.heap.next_woken().map(Goal) {
             let Task::Sum(symbol) = goal.task(&self.core.heap) else {
-                others.push(goal);
+                self.core.heap.postpone(goal.0);
                 continue;
             };
             self.state.goals.finish(&mut self.core.heap, goal);
@@ -65,10 +64,6 @@ impl Solver<'_> {
             }
         }
         self.state.goals.is_rerun = false;
-        self.core.heap.reserve(2 * others.len())?;
-        let mut seen = rustc_hash::FxHashSet::default();
-        others.retain(|goal| seen.insert(goal.0.value()));
-        others.into_iter().rev().for_each(|goal| self.core.heap.wake(goal.0));
         Ok(true)
     }
 

@@ -60,6 +60,11 @@ impl Heap {
         (0..record.size()).map(move |index| self.field(record.0, index))
     }
 
+    /// Changes a record's first field, so that backtracking restores it.
+    pub fn set_first(&mut self, record: Record, content: Value) {
+        self.update(record.0, content);
+    }
+
     #[inline(always)]
     fn variable_holding(&mut self, mark: Value) -> Value {
         let address = self.allocate(1);

@@ -82,6 +82,13 @@ impl Tracer<'_> {
         values.iter_mut().for_each(|value| *value = self.trace(*value));
     }
 
+    fn trace_woken(&mut self) {
+        let mut woken = std::mem::take(&mut self.heap.woken);
+        let mut postponed = std::mem::take(&mut self.heap.postponed);
+        woken.iter_mut().chain(&mut postponed).for_each(|value| *value = self.trace(*value));
+        (self.heap.woken, self.heap.postponed) = (woken, postponed);
+    }
+
     #[inline(always)]
     fn trace_word(&mut self, address: usize) {
         let moved = self.trace(self.heap.load(address));
@@ -111,7 +118,8 @@ impl Tracer<'_> {
 
     fn trace_change(&mut self, change: &mut Change) {
         if self.moves(change.cell) {
-            change.cell = self.copy(change.cell);
+            let (cell, index) = change.place();
+            change.cell = Change::field_of(self.copy(cell), index);
         }
         change.before = self.trace(change.before);
     }
@@ -171,23 +179,22 @@ impl Heap {
         self.thin_trail(clean, |_, change, top| {
             change.cell.payload() < top && change.before != Value::FILLED
         });
-        let (mut trail, mut woken) =
-            (std::mem::take(&mut self.trail), std::mem::take(&mut self.woken));
+        let mut trail = std::mem::take(&mut self.trail);
         let start = self.old.end;
         let mut tracer =
             Tracer { heap: self, from: from.clone(), scanned: start, top: start, major: false };
         for change in &trail[clean..] {
             if tracer.moves(change.cell) {
-                tracer.copy(change.cell);
+                tracer.copy(change.place().0);
             }
         }
         trail[clean..].iter_mut().for_each(|change| tracer.trace_change(change));
         old_cells.into_iter().for_each(|address| tracer.trace_word(address));
-        tracer.trace_all(&mut woken);
+        tracer.trace_woken();
         roots(&mut tracer);
         tracer.scan();
         self.old.end = tracer.top;
-        (self.trail, self.woken) = (trail, woken);
+        self.trail = trail;
 
         for mark in self.marks.iter_mut().rev().take_while(|mark| !mark.collected) {
             (mark.top, mark.collected) = (from.start, true);
@@ -202,13 +209,12 @@ impl Heap {
     fn collect_old_space(&mut self, roots: &mut impl FnMut(&mut Tracer<'_>)) {
         self.thin_trail(0, |_, _, top| top > 0);
         let (from, start, cache) = (self.old.clone(), self.spare_start, self.cache.clone());
-        let (mut trail, mut woken) =
-            (std::mem::take(&mut self.trail), std::mem::take(&mut self.woken));
+        let mut trail = std::mem::take(&mut self.trail);
         let mut tracer =
             Tracer { heap: self, from: from.clone(), scanned: start, top: start, major: true };
         // A cached constant can be computed again, so it keeps nothing alive.
         cache.for_each(|address| tracer.heap.store(address, Value::NONE));
-        tracer.trace_all(&mut woken);
+        tracer.trace_woken();
         roots(&mut tracer);
         tracer.scan();
 
@@ -217,7 +223,7 @@ impl Heap {
         for pass in 1.. {
             let before = tracer.top;
             for (change, kept) in trail.iter_mut().zip(&mut kept) {
-                if !*kept && (pass > TRAIL_PASSES || tracer.is_alive(change.cell)) {
+                if !*kept && (pass > TRAIL_PASSES || tracer.is_alive(change.place().0)) {
                     *kept = true;
                     tracer.trace_change(change);
                     tracer.scan();
@@ -228,7 +234,7 @@ impl Heap {
             }
         }
         self.old = start..tracer.top;
-        (self.trail, self.woken) = (trail, woken);
+        self.trail = trail;
         self.thin_trail(0, |index, _, _| kept[index]);
         self.clean_trail = self.trail.len();
         self.spare_start = from.start;

@@ -86,6 +86,7 @@ impl Heap {
             if left == right {
                 continue;
             }
+            self.walked += 2;
             if [left, right].iter().any(|side| side.is_variable() || side.is_rigid()) {
                 blockers.extend([left, right].into_iter().filter(|side| side.is_variable()));
                 verdict = Verdict::Undecided;

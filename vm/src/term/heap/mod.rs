@@ -12,6 +12,7 @@
 //! next safe point, where it knows its roots.
 
 mod access;
+mod closing;
 mod collector;
 mod compare;
 mod copy;
@@ -22,6 +23,7 @@ mod unify;
 mod visits;
 mod waiting;
 
+pub(crate) use closing::LONG_WALK;
 pub(crate) use collector::Tracer;
 pub(crate) use compare::Verdict;
 pub(crate) use copy::Variables;
@@ -31,6 +33,7 @@ pub(crate) use waiting::Waiters;
 
 use crate::region::Region;
 use crate::{Shapes, Stop, Value};
+use std::collections::VecDeque;
 use std::ops::Range;
 
 const FIRST_NURSERY: usize = 1 << 16;
@@ -38,12 +41,32 @@ const FIRST_MAJOR: usize = 1 << 20;
 /// Areas start on a multiple of this, so that releasing pages never touches a neighbour.
 const ALIGNMENT: usize = 1 << 18;
 
-/// An old content of a cell's first word. Entries for cells outside the nursery also tell the
+/// An old content of a word. That is a cell's first, except where a term was closed. Entries for cells outside the nursery also tell the
 /// collector where old cells may point to young ones.
 #[derive(Clone, Copy, Debug)]
 struct Change {
     cell: Value,
     before: Value,
+}
+
+impl Change {
+    /// The most fields of a cell that can change: their index must fit above a symbol's number.
+    const MOST_FIELDS: usize = 8;
+    const INDEX_SHIFT: u32 = 56;
+
+    /// What `cell` is for a change to this field of a term. It holds the field's own address.
+    fn field_of(term: Value, index: usize) -> Value {
+        Value::from_bits(term.0 + index as u64 + ((index as u64) << Self::INDEX_SHIFT))
+    }
+
+    /// The whole cell, and the index of the word in it.
+    #[inline(always)]
+    fn place(&self) -> (Value, usize) {
+        let is_term = self.cell.symbol().is_some();
+        let index =
+            if is_term { (self.cell.0 >> Self::INDEX_SHIFT) % Self::MOST_FIELDS as u64 } else { 0 };
+        (Value::from_bits(self.cell.0 - index - (index << Self::INDEX_SHIFT)), index as usize)
+    }
 }
 
 /// How far the heap had been filled at some moment since the last collection.
@@ -82,6 +105,8 @@ pub(crate) struct Heap {
     marks: Vec<Mark>,
     /// Waiting lists of variables that were bound, for the solver to run.
     woken: Vec<Value>,
+    /// Woken records that the solver runs after the others, oldest first.
+    postponed: VecDeque<Value>,
     /// Whether rigid variables exist, which makes some differences undecided.
     pub has_rigid: bool,
     /// Collect at every safe point, to expose missed roots.
@@ -91,6 +116,8 @@ pub(crate) struct Heap {
     pending: Vec<Value>,
     visits: visits::Visits,
     pair_visits: visits::Visits,
+    /// The open parts that walks have looked at, since a search order last charged for them.
+    pub walked: u64,
 }
 
 impl Heap {
@@ -133,6 +160,7 @@ impl Heap {
             clean_trail: 0,
             marks: Vec::new(),
             woken: Vec::new(),
+            postponed: VecDeque::new(),
             has_rigid: false,
             stress: false,
             collections: 0,
@@ -140,6 +168,7 @@ impl Heap {
             pending: Vec::new(),
             visits: visits::Visits::default(),
             pair_visits: visits::Visits::default(),
+            walked: 0,
         };
         heap.clear();
         Ok(heap)
@@ -153,7 +182,7 @@ impl Heap {
         self.stored_words = 0;
         self.trail = Vec::new();
         self.marks = Vec::new();
-        self.woken.clear();
+        self.set_woken(&[]);
         self.has_rigid = false;
         self.cache.clone().for_each(|address| self.store(address, Value::NONE));
         self.restart_nursery();
@@ -269,8 +298,11 @@ impl Heap {
     pub fn capture(&mut self, value: Value) -> Value {
         let value = self.resolve(value);
         if value.is_variable() {
-            // Not trailed: a variable wrongly taken for captured only costs an occurs check.
-            self.store(value.payload(), self.field(value, 0).captured());
+            let mark = self.field(value, 0);
+            // Trailed, since aliasing and closing go by it, and a replay must do as the first run did.
+            if !mark.is_captured() {
+                self.update(value, mark.captured());
+            }
         }
         value
     }
@@ -302,7 +334,7 @@ impl Heap {
         self.trail.truncate(mark.trail);
         self.clean_trail = self.clean_trail.min(mark.trail);
         self.top = mark.top;
-        self.woken.clear();
+        self.set_woken(&[]);
     }
 
     /// Drops all marks but the oldest `count`, keeping what has happened since.

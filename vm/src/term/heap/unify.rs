@@ -1,6 +1,7 @@
 //! Binding and unification, with the occurs check.
 
 use super::Heap;
+use super::closing::LONG_WALK;
 use crate::Value;
 use crate::term::Variable;
 use std::ops::ControlFlow;
@@ -29,12 +30,11 @@ impl Heap {
         true
     }
 
-    /// The variable that is bound has its waiters woken, and a replayed search must wake the same
-    /// ones. So where there are any, the direction depends neither on addresses nor on the
-    /// captured bit, which backtracking does not restore.
+    /// The direction must not depend on addresses: a replayed search has to repeat itself exactly,
+    /// whenever the collector runs.
     #[inline(always)]
     fn alias(&mut self, first: Value, second: Value) {
-        let cost = |mark: Value| if mark.payload() != 0 { 2 } else { u8::from(mark.is_captured()) };
+        let cost = |mark: Value| (mark.payload() != 0, mark.is_captured());
         let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
         let (bound, target) =
             if cost(first_mark) <= cost(second_mark) { (first, second) } else { (second, first) };
@@ -55,7 +55,16 @@ impl Heap {
             }
             nested |= field.is_open() && !field.is_variable();
         }
-        nested && self.any_part(term, true, |_, part| part == variable)
+        if !nested {
+            return false;
+        }
+        let (mut cells, mut is_found) = (0, false);
+        self.any_part(term, true, |_, part| {
+            cells += usize::from(!part.is_variable());
+            is_found = part == variable;
+            is_found || cells > LONG_WALK
+        });
+        is_found || cells > LONG_WALK && self.close_ground_parts(term, |part| part == variable)
     }
 
     /// Whether `test` holds for some part of the term, resolved, from left to right. With
@@ -65,6 +74,18 @@ impl Heap {
         &mut self,
         term: Value,
         only_open: bool,
+        test: impl FnMut(&Self, Value) -> bool,
+    ) -> bool {
+        self.any_part_except(term, only_open, |_| false, test)
+    }
+
+    /// [`any_part`](Self::any_part), which also skips the parts that `is_skipped` picks.
+    #[inline(always)]
+    pub fn any_part_except(
+        &mut self,
+        term: Value,
+        only_open: bool,
+        is_skipped: impl Fn(Value) -> bool,
         mut test: impl FnMut(&Self, Value) -> bool,
     ) -> bool {
         self.pending.clear();
@@ -72,9 +93,10 @@ impl Heap {
         self.visits.restart();
         while let Some(part) = self.pending.pop() {
             let part = self.resolve(part);
-            if only_open && !part.is_open() {
+            if only_open && !part.is_open() || is_skipped(part) {
                 continue;
             }
+            self.walked += u64::from(only_open);
             if test(self, part) {
                 return true;
             }
@@ -91,6 +113,29 @@ impl Heap {
         false
     }
 
+    /// Whether an item of a list has open cells more than `most` deep. It may also say so of a term
+    /// that is very large.
+    pub fn has_item_deeper(&mut self, list: Value, most: usize) -> bool {
+        let mut pending = std::mem::take(&mut self.pairs);
+        pending.clear();
+        pending.extend(self.items(list).map(|item| (item, Value::ZERO)));
+        let (mut cells, mut is_deeper) = (0, false);
+        while let Some((term, depth)) = pending.pop().filter(|_| !is_deeper) {
+            let (term, depth) = (self.resolve(term), depth.payload() + 1);
+            is_deeper = depth > most && !term.is_variable() || cells > 256 * most;
+            if term.is_open() && term.symbol().is_some() {
+                cells += 1;
+                pending.extend(
+                    (0..self.shapes.size(term))
+                        .map(|at| (self.field(term, at), Value::index(depth))),
+                );
+            }
+        }
+        self.pairs = pending;
+        self.walked += cells as u64;
+        is_deeper
+    }
+
     pub fn is_ground(&mut self, term: Value) -> bool {
         !term.is_open() || !self.any_part(term, true, |_, part| part.is_variable())
     }
@@ -105,12 +150,12 @@ impl Heap {
 
     /// Whether two terms unify. Nothing stays bound, and nothing is woken.
     pub fn can_unify(&mut self, left: Value, right: Value) -> bool {
-        let woken = std::mem::take(&mut self.woken);
+        let woken = (std::mem::take(&mut self.woken), std::mem::take(&mut self.postponed));
         self.push_mark();
         let unifies = self.unify(left, right);
         self.undo();
         self.pop_mark();
-        self.woken = woken;
+        (self.woken, self.postponed) = woken;
         unifies
     }
 

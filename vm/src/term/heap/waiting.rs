@@ -4,7 +4,7 @@
 //! the queue of woken ones. A record's first field says whether it still waits, and may also lead
 //! to another record: the solver keeps its agenda there.
 
-use super::Heap;
+use super::{Heap, Roots};
 use crate::Value;
 use crate::term::{Record, Variable};
 
@@ -76,16 +76,16 @@ impl Heap {
         rest.with_payload(self.place(&[record.0, rest]))
     }
 
-    /// Has a binding of the variable wake the record.
+    /// Has a binding of the variable wake the record. False if it was the last to ask for that.
     #[inline(always)]
-    pub fn wait_on(&mut self, Variable(variable): Variable, record: Record) {
+    pub fn wait_on(&mut self, Variable(variable): Variable, record: Record) -> bool {
         let mark = self.field(variable, 0);
         debug_assert!(mark.is_unbound_mark());
         let mut rest = mark;
         while rest.payload() != 0 {
             let first = Record(self.field(rest, 0));
             if first == record {
-                return;
+                return false;
             }
             if first.is_waiting(self) {
                 break;
@@ -94,6 +94,7 @@ impl Heap {
         }
         let list = self.link(record, rest);
         self.update(variable, mark.with_payload(list.payload()));
+        true
     }
 
     /// Puts a record on the queue, as if one of its variables had been bound.
@@ -102,44 +103,66 @@ impl Heap {
         self.woken.push(list);
     }
 
-    /// Like [`wake`](Self::wake), but after all that are woken now.
-    pub fn wake_last(&mut self, record: Record) {
-        self.wake(record);
-        self.woken.rotate_right(1);
-    }
-
-    /// Takes the next woken record that still waits off the queue.
+    /// Takes the next woken record that still waits.
     #[inline(always)]
     pub fn next_woken(&mut self) -> Option<Record> {
-        while let Some(list) = self.woken.pop() {
+        while let Some(&list) = self.woken.last() {
             let mut waiters = Waiters(list);
-            if let Some(record) = waiters.next(self) {
-                // Those that have stopped are skipped now, so that an empty queue shows at once.
-                while !waiters.is_surely_empty() {
-                    if Record(self.field(waiters.0, 0)).is_waiting(self) {
-                        self.woken.push(waiters.0);
-                        break;
-                    }
-                    waiters.0 = self.field(waiters.0, 1);
-                }
-                return Some(record);
-            }
+            let Some(record) = waiters.next(self) else {
+                self.woken.pop();
+                continue;
+            };
+            *self.woken.last_mut()? = waiters.0;
+            return Some(record);
         }
         None
     }
 
-    /// The queue, for a choice point to save among its roots.
+    /// Puts a woken record off until all others have been looked at, and those put off before it
+    /// have run.
     #[inline(always)]
-    pub fn woken(&self) -> &[Value] {
-        &self.woken
+    pub fn postpone(&mut self, record: Record) {
+        self.postponed.push_back(record.0);
     }
 
-    /// Replaces the queue by one that [`woken`](Self::woken) gave.
+    /// Takes the next record that was put off and still waits.
+    #[inline(always)]
+    pub fn next_postponed(&mut self) -> Option<Record> {
+        let record = loop {
+            let record = Record(self.postponed.pop_front()?);
+            if record.is_waiting(self) {
+                break record;
+            }
+        };
+        // Those that have stopped are dropped now, so that an empty queue shows at once.
+        while self.postponed.front().is_some_and(|&next| !Record(next).is_waiting(self)) {
+            self.postponed.pop_front();
+        }
+        Some(record)
+    }
+
+    #[inline(always)]
+    pub fn has_woken(&self) -> bool {
+        !self.woken.is_empty() || !self.postponed.is_empty()
+    }
+
+    /// Adds all that is woken to the roots of a choice point.
+    #[inline(always)]
+    pub fn save_woken(&self, roots: &mut Roots) {
+        if self.has_woken() {
+            roots.extend(&self.woken);
+            self.postponed.iter().for_each(|&record| roots.push(record));
+        }
+    }
+
+    /// Replaces all that is woken by what [`save_woken`](Self::save_woken) saved.
     #[inline(always)]
     pub fn set_woken(&mut self, saved: &[Value]) {
         self.woken.clear();
+        self.postponed.clear();
         if !saved.is_empty() {
             self.woken.extend(saved.iter().filter(|list| list.is_unbound_mark()));
+            self.postponed.extend(saved.iter().filter(|record| record.is_record()));
         }
     }
 }

@@ -1,0 +1,72 @@
+//! Closing terms that have become ground.
+//!
+//! A term that was built around variables stays open once they are bound, and each occurs check
+//! would walk all of it again. So a long walk replaces the bound variables by their values in place,
+//! and marks each part that is ground as closed. Backtracking undoes that.
+
+use super::{Change, Heap};
+use crate::{Symbol, Value};
+
+/// A walk of more cells than this is worth not repeating.
+pub(crate) const LONG_WALK: usize = 48;
+
+impl Heap {
+    /// Closes the ground parts of a term, and shows `stop` its unbound variables until it says yes.
+    #[inline(never)]
+    pub fn close_ground_parts(&mut self, term: Value, mut stop: impl FnMut(Value) -> bool) -> bool {
+        // Each cell on the path, with where its finished fields start in `pending`.
+        self.pending.clear();
+        self.visits.restart();
+        let mut path = Vec::new();
+        let mut next = term;
+        loop {
+            let part = self.resolve(next);
+            self.walked += 1;
+            if part.is_variable() && stop(part) {
+                return true;
+            }
+            let has_open_parts = |heap: &Self| {
+                (0..heap.shapes.size(part)).any(|at| heap.resolve(heap.field(part, at)).is_open())
+            };
+            // A shared part that is ground has been closed by now, and needs no record.
+            if part.is_open()
+                && part.symbol().is_some()
+                && (!has_open_parts(self) || self.visits.is_new(part.0))
+            {
+                path.push((part, self.pending.len()));
+            } else {
+                self.pending.push(part);
+            }
+            next = loop {
+                let Some(&(cell, start)) = path.last() else { return false };
+                let done = self.pending.len() - start;
+                if done < self.shapes.size(cell) {
+                    break self.field(cell, done);
+                }
+                path.pop();
+                let finished = self.close_cell(cell, start);
+                self.pending.truncate(start);
+                self.pending.push(finished);
+            };
+        }
+    }
+
+    /// The closed form of a cell whose finished fields start here in `pending`, or else itself.
+    fn close_cell(&mut self, cell: Value, start: usize) -> Value {
+        let fields = &self.pending[start..];
+        if fields.len() > Change::MOST_FIELDS || fields.iter().any(|field| field.is_open()) {
+            return cell;
+        }
+        let numeral = self.shapes.immediate(Symbol(cell.tag()), fields);
+        for index in 0..fields.len() {
+            let (before, after) = (self.field(cell, index), self.pending[start + index]);
+            if before != after {
+                if cell.payload() < self.boundary {
+                    self.trail.push(Change { cell: Change::field_of(cell, index), before });
+                }
+                self.store(cell.payload() + index, after);
+            }
+        }
+        numeral.unwrap_or(cell.closed())
+    }
+}
