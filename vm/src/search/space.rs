@@ -36,6 +36,9 @@ pub(crate) enum Preference {
     #[default]
     Leftmost,
     FewestAlternatives,
+    /// The leftmost, even if that guesses what another call will give. A guess may fail at once
+    /// where following demand would list every value of that call.
+    Guessing,
 }
 
 /// A tree of alternatives, explored through a stack of choice points. Taking the same alternatives

@@ -34,7 +34,7 @@ impl Goals {
             return Some(leftmost);
         }
         self.first_bounded(heap, leftmost).or_else(|| match self.preference {
-            Preference::Leftmost => Some(leftmost),
+            Preference::Leftmost | Preference::Guessing => Some(leftmost),
             Preference::FewestAlternatives => self.most_constrained(heap, leftmost),
         })
     }
@@ -80,7 +80,7 @@ impl Goals {
         }
         first.is_none_or(|first| {
             is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
-                || self.preference == Preference::Leftmost
+                || self.preference != Preference::FewestAlternatives
                     && self.first_bounded(heap, first).is_none()
         })
     }

@@ -10,6 +10,7 @@ use super::goal::{Goal, Need, Task};
 use super::select::Clauses;
 use super::waiting::{producer, waiters};
 use crate::code::ProcedureId;
+use crate::search::Preference;
 use crate::term::{is_arithmetic, is_order};
 use crate::{Halt, Symbol, Value};
 
@@ -27,6 +28,7 @@ impl Solver<'_> {
     #[inline(always)]
     pub(super) fn waits_for_producer(&self, id: ProcedureId, clauses: Clauses) -> bool {
         self.demanded(id, clauses).any(|variable| producer(&self.core.heap, variable).is_some())
+            && self.state.goals.preference != Preference::Guessing
     }
 
     /// One of those, a pending result if there is one; `[]` if there is none.
@@ -83,6 +85,11 @@ impl Solver<'_> {
     fn awaited(&mut self, goal: Goal, need: Need) -> Result<Option<(Value, Need)>, Halt> {
         let result = goal.result(&self.core.heap);
         match goal.task(&self.core.heap) {
+            Task::Procedure(_)
+                if self.state.goals.preference == Preference::Guessing && need == Need::Bound =>
+            {
+                Ok(None)
+            }
             Task::Procedure(id) => {
                 let variable = self.demanded_by(id, goal);
                 let heap = &mut self.core.heap;

@@ -1,7 +1,7 @@
 //! The fair order: a portfolio of walks take turns, and the first to finish ends the search.
 //!
 //! Plain depth first is the cheapest way through a finite tree, and has most of the time unless it
-//! dives down one branch and starves the rest. Four others deepen, each in its own way, and share
+//! dives down one branch and starves the rest. Five others deepen, each in its own way, and share
 //! the remainder by how many new answers they find. Turns count work, so a search repeats.
 
 mod deepening;
@@ -22,16 +22,18 @@ const DIVING_FRACTION: u64 = 16;
 /// without finding any.
 const PATIENCE: u64 = 1 << 23;
 /// A turn is this many parts. Each deepening walk has one, and the rest go by new answers.
-const PARTS: u64 = 16;
+const PARTS: u64 = 20;
 
-/// The deepening walks, with their sixths of the first turns. The last one walks another tree, whose
-/// answers may be the same in another form. So it joins in only while the plain walk dives.
-const WALKS: [(Measure, Preference, u64); 4] = [
+/// The deepening walks, with their sixths of the first turns. The last two walk other trees, whose
+/// answers may be the same in another form. So they join in only while the search looks endless.
+const WALKS: [(Measure, Preference, u64); 5] = [
     (Measure::Steps, Preference::Leftmost, 4),
     (Measure::AnswerDepth, Preference::Leftmost, 1),
     (Measure::Choices, Preference::Leftmost, 1),
     (Measure::Steps, Preference::FewestAlternatives, 0),
+    (Measure::Steps, Preference::Guessing, 0),
 ];
+const FIRST_WALKS: usize = 3;
 
 #[derive(Debug)]
 pub(super) enum Fair {
@@ -191,7 +193,7 @@ impl Portfolio {
 
     /// A round is half as long as all before it, so that replaying branches costs little.
     fn start_round(&mut self, space: &mut dyn Space) -> Result<(), Halt> {
-        let walks = WALKS.len() - usize::from(!self.plain.is_diving());
+        let walks = if self.plain.looks_endless() { WALKS.len() } else { FIRST_WALKS };
         let scores = &mut self.scores[..walks];
         let (part, total) = (self.work / 2 / PARTS, scores.iter().map(|it| it + 1).sum::<u64>());
         let spare = part * (PARTS - walks as u64);

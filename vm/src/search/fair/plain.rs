@@ -28,6 +28,7 @@ pub(super) struct Plain {
     /// work, and when its work last doubled.
     records: [usize; 3],
     next_doubling: u64,
+    looks_endless: bool,
     is_diving: bool,
     held: VecDeque<Answer>,
     held_bytes: usize,
@@ -50,6 +51,7 @@ impl Plain {
             slice_end: SLICE,
             records: [0; 3],
             next_doubling: SLICE,
+            looks_endless: false,
             is_diving: false,
             held: VecDeque::new(),
             held_bytes: 0,
@@ -64,6 +66,10 @@ impl Plain {
 
     pub fn bytes(&self) -> usize {
         self.walk.bytes() + self.held_bytes
+    }
+
+    pub fn looks_endless(&self) -> bool {
+        self.looks_endless
     }
 
     pub fn is_diving(&self) -> bool {
@@ -124,7 +130,8 @@ impl Plain {
             && record > at_half + at_half / 8;
         let steps = self.walk.branch_steps();
         let runs_away = steps > MOST_STEPS && steps > work / 4;
-        self.is_diving = (is_deep || runs_away) && self.walk.starves_others();
+        self.looks_endless = is_deep || runs_away;
+        self.is_diving = self.looks_endless && self.walk.starves_others();
         if !self.is_diving && (record == at_slice || self.held.len() >= MOST_HELD) {
             self.trusted_depth = record + record / 8;
             self.release();
