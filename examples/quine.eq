@@ -15,3 +15,8 @@ value_of(Name, [_|Env]) -> value_of(Name, Env).
 
 is_unbound(_, []) -> true.
 is_unbound(Name, [binding(Other, _)|Env]) -> Name \= Other & is_unbound(Name, Env).
+
+% Any name will do for the parameter, except the two that the body needs.
+%> solve "run(Q, []) == datum(Q)" --limit 1
+%  Q = [[atom(fn), atom(_1), [atom(list), atom(_1), [atom(list), [atom(quote), atom(quote)], atom(_1)]]], [atom(quote), [atom(fn), atom(_1), [atom(list), atom(_1), [atom(list), [atom(quote), atom(quote)], atom(_1)]]]]] where list \= _1, quote \= _1
+%  stops: limit

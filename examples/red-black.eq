@@ -1,5 +1,5 @@
-% Insertion into a red-black tree, with a slip: the third rotation swaps B and C. It takes a tree
-% of four keys and the right fifth to show that. Run with `strait solve`, the goal below finds them.
+% Insertion into a red-black tree, with a slip: one of the four rotations has its keys in the wrong
+% order. Solving for a valid tree and a key that spoil it finds a small case that needs that rotation.
 less(_, 0) -> false.
 less(0, s(_)) -> true.
 less(s(M), s(N)) -> less(M, N).
@@ -15,7 +15,7 @@ add(K, node(Colour, L, X, R)) ->
 % The first rule that matches wins, backwards too.
 balance(black, node(red, node(red, A, X, B), Y, C), Z, D) -> lifted(A, X, B, Y, C, Z, D).
 balance(black, node(red, A, X, node(red, B, Y, C)), Z, D) -> lifted(A, X, B, Y, C, Z, D).
-balance(black, A, X, node(red, node(red, B, Y, C), Z, D)) -> lifted(A, X, C, Y, B, Z, D).
+balance(black, A, X, node(red, node(red, B, Y, C), Z, D)) -> lifted(A, X, B, Z, C, Y, D).
 balance(black, A, X, node(red, B, Y, node(red, C, Z, D))) -> lifted(A, X, B, Y, C, Z, D).
 balance(Colour, L, X, R) -> node(Colour, L, X, R).
 lifted(A, X, B, Y, C, Z, D) -> node(red, node(black, A, X, B), Y, node(black, C, Z, D)).
@@ -43,3 +43,9 @@ spaced(node(black, L, _, R)) -> spaced(L) & spaced(R).
 is_black(leaf) -> true.
 is_black(node(black, _, _, _)) -> true.
 is_black(node(red, _, _, _)) -> false.
+
+%> solve "valid(T) & not(valid(insert(K, T)))" --limit 1
+%  T = node(black, leaf, 0, node(red, leaf, s(s(_1)), leaf)), K = s(0)
+%  stops: limit
+%> eval "valid(insert(s(0), node(black, leaf, 0, node(red, leaf, s(s(0)), leaf))))"
+%  false

@@ -25,7 +25,8 @@ const PATIENCE: u64 = 1 << 23;
 const PARTS: u64 = 20;
 
 /// The deepening walks, with their sixths of the first turns. The last two walk other trees, whose
-/// answers may be the same in another form. So they join in only while the search looks endless.
+/// answers may be the same in another form. So they join in only once the search looks endless,
+/// or the first three have done `LONG_SEARCH` work.
 const WALKS: [(Measure, Preference, u64); 5] = [
     (Measure::Steps, Preference::Leftmost, 4),
     (Measure::AnswerDepth, Preference::Leftmost, 1),
@@ -34,6 +35,7 @@ const WALKS: [(Measure, Preference, u64); 5] = [
     (Measure::Steps, Preference::Guessing, 0),
 ];
 const FIRST_WALKS: usize = 3;
+const LONG_SEARCH: u64 = 1 << 16;
 
 #[derive(Debug)]
 pub(super) enum Fair {
@@ -193,7 +195,8 @@ impl Portfolio {
 
     /// A round is half as long as all before it, so that replaying branches costs little.
     fn start_round(&mut self, space: &mut dyn Space) -> Result<(), Halt> {
-        let walks = if self.plain.looks_endless() { WALKS.len() } else { FIRST_WALKS };
+        let is_long = self.plain.looks_endless() || self.work > LONG_SEARCH;
+        let walks = if is_long { WALKS.len() } else { FIRST_WALKS };
         let scores = &mut self.scores[..walks];
         let (part, total) = (self.work / 2 / PARTS, scores.iter().map(|it| it + 1).sum::<u64>());
         let spare = part * (PARTS - walks as u64);

@@ -70,3 +70,49 @@ impl Heap {
         numeral.unwrap_or(cell.closed())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::term::{Shape, Shapes};
+
+    fn heap() -> Heap {
+        let mut heap = Heap::new(0, 0, 1 << 20).unwrap();
+        heap.shapes =
+            Shapes(Symbol::FIXED.iter().map(|it| Shape::constructor(it.1 as usize)).collect());
+        heap
+    }
+
+    /// A list of new variables.
+    fn open_list(heap: &mut Heap, length: usize) -> (Value, Vec<Value>) {
+        let items: Vec<Value> = (0..length).map(|_| heap.new_variable()).collect();
+        let cons = |rest, &item| heap.make(Symbol::CONS, &[item, rest]);
+        (items.iter().rev().fold(Value::NIL, cons), items)
+    }
+
+    /// The cells that an occurs check of the term looks at.
+    fn cost_of_binding(heap: &mut Heap, term: Value) -> u64 {
+        let variable = heap.new_variable();
+        heap.make(Symbol::CONS, &[variable, Value::NIL]);
+        heap.walked = 0;
+        assert!(heap.unify(variable, term));
+        heap.walked
+    }
+
+    #[test]
+    fn a_term_that_has_become_ground_is_walked_once_and_opens_again_on_backtracking() {
+        let heap = &mut heap();
+        let (list, items) = open_list(heap, 1000);
+        for first in [0, 5000] {
+            heap.push_mark();
+            let values: Vec<Value> = (first..first + 1000).map(Value::index).collect();
+            assert!(items.iter().zip(&values).all(|(&item, &value)| heap.unify(item, value)));
+            assert!(cost_of_binding(heap, list) >= 1000);
+            assert!(cost_of_binding(heap, list) <= 2);
+            assert!(heap.items(list).map(|item| heap.resolve(item)).eq(values));
+            heap.undo();
+            heap.pop_mark();
+            assert!(!heap.unify(items[999], list));
+        }
+    }
+}
