@@ -29,7 +29,7 @@ fn small_answers_come_first_where_depth_first_dives() {
 fn a_finite_search_costs_little_more_than_depth_first() {
     let source = "take([X|Xs], X, Xs). take([X|Xs], Y, [X|Ys]) :- take(Xs, Y, Ys).
         order([], []). order(Xs, [Y|Ys]) :- take(Xs, Y, Rest), order(Rest, Ys).";
-    let goal = "order([1, 2, 3, 4, 5, 6, 7, 8], _P), _P = [A, B|_], A > B + 6";
+    let goal = "order([1, 2, 3, 4, 5, 6, 7, 8], [A, _, _, _, _, _, _, B]), A > B + 6";
     let [fair, plain] = [SearchOrder::Fair, SearchOrder::DepthFirst].map(|order| {
         let (answers, engine) = solve(source, goal, order, usize::MAX);
         (answers.len(), engine.statistics().narrowing_steps)

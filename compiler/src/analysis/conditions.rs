@@ -25,7 +25,7 @@ pub(crate) enum Goal<'a> {
 
 /// One step in checking a rule's conditions by simplification alone.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Step<'a> {
+pub(crate) enum ConditionStep<'a> {
     /// Evaluates the term and matches it, binding the pattern's new variables.
     Match { term: Term<'a>, pattern: Term<'a>, strictly: bool },
     /// Evaluates both, and compares their normal forms.
@@ -95,7 +95,7 @@ pub(super) fn plan<'a>(
     rule: &Rule<'a>,
     signature: &Signature,
     role: &dyn Fn(Symbol) -> Role,
-) -> Option<Vec<Step<'a>>> {
+) -> Option<Vec<ConditionStep<'a>>> {
     let mut bound = vec![false; rule.variables.len()];
     let mut matched = rule.left;
     // A pattern that can match in several ways takes a search.
@@ -115,27 +115,28 @@ pub(super) fn plan<'a>(
         };
         let step = match goal {
             Goal::Reach { term, pattern } if is_known(term) && is_free(pattern) => {
-                Step::Match { term, pattern, strictly: false }
+                ConditionStep::Match { term, pattern, strictly: false }
             }
             Goal::Join { left, right, strictly } if is_known(left) && suits(right) => {
-                Step::Match { term: left, pattern: right, strictly }
+                ConditionStep::Match { term: left, pattern: right, strictly }
             }
             Goal::Join { left, right, strictly } if is_known(right) && suits(left) => {
-                Step::Match { term: right, pattern: left, strictly }
+                ConditionStep::Match { term: right, pattern: left, strictly }
             }
             Goal::Join { left, right, strictly } if is_known(left) && is_known(right) => {
-                Step::Compare {
+                ConditionStep::Compare {
                     comparison: if strictly { Symbol::STRICT_EQUAL } else { Symbol::EQUAL },
                     left,
                     right,
                 }
             }
             Goal::Compare { comparison, left, right } if is_known(left) && is_known(right) => {
-                Step::Compare { comparison, left, right }
+                ConditionStep::Compare { comparison, left, right }
             }
             _ => return None,
         };
-        matched = if let Step::Match { pattern, .. } = step { pattern } else { Term::TRUE };
+        matched =
+            if let ConditionStep::Match { pattern, .. } = step { pattern } else { Term::TRUE };
         steps.push(step);
     }
 }

@@ -8,7 +8,7 @@ mod numerals;
 mod places;
 mod sizes;
 
-pub(crate) use conditions::{Goal, Step, goals_of};
+pub(crate) use conditions::{ConditionStep, Goal, goals_of};
 pub(crate) use derivability::Derivability;
 pub(crate) use numerals::counting_loop;
 pub use places::Constants;
@@ -38,7 +38,7 @@ pub(crate) struct Planned<'a> {
     /// Its place among the program's rules; None for one that the compiler made.
     pub number: Option<u32>,
     /// None if it takes a search.
-    pub steps: Option<Vec<Step<'a>>>,
+    pub steps: Option<Vec<ConditionStep<'a>>>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -13,7 +13,6 @@ pub mod check;
 pub mod completion;
 pub mod infeasibility;
 mod order;
-#[allow(dead_code)]
 pub(crate) mod priority;
 pub(crate) mod rewriting;
 mod saturation;

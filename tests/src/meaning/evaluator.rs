@@ -40,6 +40,15 @@ impl Source {
     }
 }
 
+/// Whether one rule has a condition `P` and the other `not(P)`.
+fn are_branches(first: &Rule, second: &Rule) -> bool {
+    let denies = |denying: &Rule, asserting: &Rule| {
+        let is_denied = |test: &Tree| denying.conditions.contains(&apply("not", [test.clone()]));
+        asserting.conditions.iter().any(is_denied)
+    };
+    denies(first, second) || denies(second, first)
+}
+
 /// The branches of a stuck `if` are not normal forms, so their spelling is not to be relied on.
 pub(super) fn holds_if(term: &Tree) -> bool {
     term.any(&|part| part.name() == Some("if"))
@@ -94,13 +103,21 @@ impl Evaluator<'_> {
 
         let mut values = BTreeSet::new();
         for wanted in [Arrow::Equation, Arrow::Choice] {
+            let mut winners: Vec<&Rule> = Vec::new();
             for (_, rule) in source.rules_of(&call).filter(|(arrow, _)| *arrow == wanted) {
-                for bound in self.applications(rule, &call)? {
-                    values.extend(self.values(&rule.right, &bound)?);
+                if !winners.iter().all(|winner| are_branches(winner, rule)) {
+                    continue;
                 }
-                if wanted == Arrow::Equation && !values.is_empty() {
-                    return Some(values);
+                let applications = self.applications(rule, &call)?;
+                for bound in &applications {
+                    values.extend(self.values(&rule.right, bound)?);
                 }
+                winners.extend(
+                    (wanted == Arrow::Equation && !applications.is_empty()).then_some(rule),
+                );
+            }
+            if !winners.is_empty() {
+                return Some(values);
             }
         }
         values.extend(built_in(&|term| source.is_call(term), &call)?);

@@ -6,7 +6,7 @@
 //! are taken to vary independently, which can only add cases that do not occur.
 
 use super::Coverage;
-use crate::analysis::{Planned, Step};
+use crate::analysis::{ConditionStep, Planned};
 use crate::rules::{Head, Node, Symbol, Term};
 use bumpalo::Bump;
 use rustc_hash::FxHashMap;
@@ -134,12 +134,12 @@ impl Table {
         }
         for &step in planned.steps.iter().flatten() {
             match step {
-                Step::Match { term, pattern, .. } => {
+                ConditionStep::Match { term, pattern, .. } => {
                     let value = self.value(term, &variables)?;
                     coverage.is_pattern(pattern).then_some(())?;
                     self.add_match(value, pattern, &mut variables, &mut tests);
                 }
-                Step::Compare { comparison, left, right } => {
+                ConditionStep::Compare { comparison, left, right } => {
                     let (left, right) =
                         (self.value(left, &variables)?, self.value(right, &variables)?);
                     tests.push(self.compare(left, comparison, right)?);

@@ -4,7 +4,7 @@
 //! stuck for a well-formed `X`. No pattern shows that `red` is ill formed, so the solver is told.
 
 use crate::analysis::places::needs_integers;
-use crate::analysis::{Analysis, Planned, Role, Step};
+use crate::analysis::{Analysis, ConditionStep, Planned, Role};
 use crate::rules::{Symbol, Term};
 use strait_vm::code::{ArgumentPath, TestedPart};
 
@@ -13,8 +13,10 @@ pub(super) fn tested_parts(analysis: &Analysis<'_, '_>, rules: &[&Planned<'_>]) 
     for planned in rules {
         for &step in planned.steps.iter().flatten() {
             let (sides, may_be_integer) = match step {
-                Step::Match { term, .. } => ([term, Term::TRUE], is_arithmetic(analysis, term)),
-                Step::Compare { comparison, left, right } => {
+                ConditionStep::Match { term, .. } => {
+                    ([term, Term::TRUE], is_arithmetic(analysis, term))
+                }
+                ConditionStep::Compare { comparison, left, right } => {
                     let sides = [left, right];
                     // Any two values are equal or differ.
                     if !needs_integers(comparison)

@@ -7,7 +7,7 @@
 use super::source::{Complement, Negation, Source, Test};
 use super::terms::Reading;
 use super::{Emitted, Writer};
-use crate::analysis::{Planned, Role, Step};
+use crate::analysis::{ConditionStep, Planned, Role};
 use crate::generate::bottom_up::BottomUp;
 use crate::generate::theory::{holds_theory, variable};
 use crate::rules::{Condition, Head, Node, Relation, Symbol, Term};
@@ -43,12 +43,12 @@ impl<'a> Linear<'a> {
         (Term::at(nodes), tests)
     }
 
-    fn add(&mut self, step: Step<'a>) {
+    fn add(&mut self, step: ConditionStep<'a>) {
         match step {
-            Step::Compare { comparison, left, right } => {
+            ConditionStep::Compare { comparison, left, right } => {
                 self.tests.push(Test::Holds(comparison, [left, right]))
             }
-            Step::Match { term, pattern, strictly } => {
+            ConditionStep::Match { term, pattern, strictly } => {
                 let (pattern, repeats) = self.pattern(pattern);
                 self.tests.push(Test::Matches { term, pattern });
                 self.tests.extend(repeats);
@@ -83,11 +83,11 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
             Linear { arena, is_bound: vec![false; rule.variables.len()], tests: Vec::new() };
         let left;
         (left, linear.tests) = linear.pattern(rule.left);
-        let is_data = |step: &Step<'a>| match step {
-            Step::Match { pattern, .. } => {
+        let is_data = |step: &ConditionStep<'a>| match step {
+            ConditionStep::Match { pattern, .. } => {
                 pattern.symbols().all(|it| self.output.role(it) == Role::Constructor)
             }
-            Step::Compare { .. } => true,
+            ConditionStep::Compare { .. } => true,
         };
         let steps =
             planned.steps.as_ref().filter(|it| it.len() <= MOST_TESTS && it.iter().all(is_data));

@@ -46,8 +46,8 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
                 source.simplifies = false;
             }
             for shadow in priority.shadows(symbol, index) {
-                let make = || self.complement(&function.rules[shadow.rule]);
-                source.complements.push(*complements.entry(shadow.rule).or_insert_with(make));
+                let make = || self.complement(&function.rules[shadow]);
+                source.complements.push(*complements.entry(shadow).or_insert_with(make));
             }
             if source.simplifies || source.narrows {
                 self.clause(&mut procedure, &source)?;
@@ -113,7 +113,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
         {
             priority
                 .shadows(symbol, index)
-                .for_each(|it| holds_back[it.rule] = !simplifies(&function.rules[it.rule]));
+                .for_each(|it| holds_back[it] = !simplifies(&function.rules[it]));
         }
         // The first rule written wins, so all up to the last that needs tests are tried by code.
         let needs_tests = |(planned, &holds_back): (&Planned<'a>, &bool)| {

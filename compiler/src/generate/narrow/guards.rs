@@ -3,7 +3,7 @@
 
 use super::terms::{Census, Equation, Reading};
 use super::{Emitted, Writer};
-use crate::analysis::{Planned, Role, Step};
+use crate::analysis::{ConditionStep, Planned, Role};
 use crate::generate::theory::holds_theory;
 use crate::rules::{Symbol, Term};
 use strait_vm::code::{Def, Instruction, Label, NoteKind, Use};
@@ -40,14 +40,14 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
     pub(super) fn check_conditions(&mut self, planned: &Planned<'a>, otherwise: Label) -> Emitted {
         for &step in planned.steps.iter().flatten() {
             match step {
-                Step::Match { term, pattern, strictly } => {
+                ConditionStep::Match { term, pattern, strictly } => {
                     let value = self.put(term, Reading::Evaluated)?;
                     self.match_pattern((pattern, value), otherwise)?;
                     if strictly {
                         self.guard(Symbol::STRICT_EQUAL, value, value, otherwise);
                     }
                 }
-                Step::Compare { comparison, left, right } => {
+                ConditionStep::Compare { comparison, left, right } => {
                     let sides =
                         (self.put(left, Reading::Evaluated)?, self.put(right, Reading::Evaluated)?);
                     self.guard(comparison, sides.0, sides.1, otherwise);

@@ -2,7 +2,7 @@
 
 use super::matching::Row;
 use super::{Atom, Emitted, Generator, Sink};
-use crate::analysis::{Step, counting_loop};
+use crate::analysis::{ConditionStep, counting_loop};
 use crate::generate::list_of;
 use crate::generate::output::Nesting;
 use crate::rules::Symbol;
@@ -13,10 +13,10 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
     /// Goes on with the first row, which has no patterns left, and falls back on the others.
     pub(super) fn nested_rule(&mut self, rows: Vec<Row<'a>>, fail: Label, sink: Sink) -> Emitted {
         self.output.origin = rows[0].planned().rule.origin;
-        self.nested(|generator| generator.next_hurdle(rows, fail, sink))
+        self.nested(|generator| generator.next_test(rows, fail, sink))
     }
 
-    fn next_hurdle(&mut self, mut rows: Vec<Row<'a>>, fail: Label, sink: Sink) -> Emitted {
+    fn next_test(&mut self, mut rows: Vec<Row<'a>>, fail: Label, sink: Sink) -> Emitted {
         let row = &mut rows[0];
         let rules = row.rules.clone();
         let planned = &rules[row.index];
@@ -52,14 +52,14 @@ impl<'o, 'a: 'o> Generator<'_, 'o, 'a> {
     }
 
     /// Evaluates a condition's terms, and leaves their tests to the row.
-    fn start_step(&mut self, step: Step<'a>, row: &mut Row<'a>) -> Emitted {
+    fn start_step(&mut self, step: ConditionStep<'a>, row: &mut Row<'a>) -> Emitted {
         match step {
-            Step::Match { term, pattern, strictly } => {
+            ConditionStep::Match { term, pattern, strictly } => {
                 let value = self.value(term, &row.bindings)?;
                 row.patterns.push((value, pattern));
                 row.comparisons.extend(strictly.then_some((Symbol::STRICT_EQUAL, value, value)));
             }
-            Step::Compare { comparison, left, right } => {
+            ConditionStep::Compare { comparison, left, right } => {
                 let sides = (self.value(left, &row.bindings)?, self.value(right, &row.bindings)?);
                 row.comparisons.push((comparison, sides.0, sides.1));
             }

@@ -131,7 +131,7 @@ impl<'a> Scope<'a> {
         let pairs = ordered.filter_map(|function| {
             let rules = &analysis.function(function).rules;
             (0..rules.len()).find_map(|index| {
-                Some([&rules[index], &rules[priority.shadows(function, index).next()?.rule]])
+                Some([&rules[index], &rules[priority.shadows(function, index).next()?]])
             })
         });
         Ok(pairs.min_by_key(|pair| pair[0].number).map(|pair| pair.map(|planned| planned.rule)))

@@ -8,13 +8,6 @@
 //! `~>` rules are alternatives, and never shadow one another. A `=>` lemma is promised to follow
 //! from the other rules, so it agrees with them: it neither shadows nor is shadowed.
 //!
-//! ```text
-//! Priority::new(analysis: &Analysis, budget: &Budget) -> Result<Priority, Stop>
-//! priority.order_matters(function: Symbol) -> bool
-//! priority.shadows(function: Symbol, rule: usize) -> impl Iterator<Item = Shadow<'_>>
-//! struct Shadow<'p> { rule: usize, overlap: Option<Term<'p>> }
-//! ```
-//!
 //! Rules are numbered by their index in `analysis.function(function).rules`.
 
 mod convergence;
@@ -24,24 +17,14 @@ mod proof;
 mod tests;
 
 use crate::analysis::Analysis;
-use crate::prove::symbolic::TermBuf;
-use crate::rules::{RuleKind, Symbol, Term};
+use crate::rules::{RuleKind, Symbol};
 use overlaps::{Overlaps, Standing};
 use rustc_hash::FxHashMap;
 use strait_vm::{Budget, Stop};
 
-/// A rule that wins over another, and may give another value.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Shadow<'p> {
-    pub rule: usize,
-    /// An instance of the shadowed rule's left side that covers the calls on which the two may
-    /// differ, with variables of its own. `None` if no one term is known to cover them.
-    pub overlap: Option<Term<'p>>,
-}
-
 #[derive(Debug, Default)]
 struct Shadowed {
-    by_rule: FxHashMap<usize, Vec<(usize, Option<TermBuf>)>>,
+    by_rule: FxHashMap<usize, Vec<usize>>,
     /// Rules with too many overlaps to list, ascending. Every rule that wins over one shadows it.
     crowded: Vec<usize>,
     /// The `->` rules, if some rule is crowded.
@@ -62,7 +45,7 @@ impl Priority {
         let mut functions = FxHashMap::<Symbol, Shadowed>::default();
         for pair in overlaps.pairs.into_iter().filter(|p| p.standing.get() != Standing::Agrees) {
             let shadows = functions.entry(pair.function).or_default().by_rule.entry(pair.loser);
-            shadows.or_default().push((pair.winner, pair.overlap.into_inner()));
+            shadows.or_default().push(pair.winner);
         }
         for (function, rule) in overlaps.crowded {
             functions.entry(function).or_default().crowded.push(rule);
@@ -81,17 +64,15 @@ impl Priority {
     }
 
     /// The rules that shadow this one, in the order written.
-    pub fn shadows(&self, function: Symbol, rule: usize) -> impl Iterator<Item = Shadow<'_>> {
+    pub fn shadows(&self, function: Symbol, rule: usize) -> impl Iterator<Item = usize> {
         self.functions.get(&function).into_iter().flat_map(move |shadowed| {
-            let listed = shadowed.by_rule.get(&rule).into_iter().flatten().map(|(rule, term)| {
-                Shadow { rule: *rule, overlap: term.as_ref().map(TermBuf::term) }
-            });
+            let listed = shadowed.by_rule.get(&rule).into_iter().flatten();
             let Shadowed { crowded, winners, .. } = shadowed;
             let count = match crowded.binary_search(&rule) {
                 Ok(_) => winners.binary_search(&rule).unwrap_or(winners.len()),
                 Err(_) => 0,
             };
-            listed.chain(winners[..count].iter().map(|&rule| Shadow { rule, overlap: None }))
+            listed.chain(&winners[..count]).copied()
         })
     }
 }

@@ -4,7 +4,7 @@ use crate::analysis::Analysis;
 use crate::prove::rewriting::roles::Roles;
 use crate::prove::symbolic::{Algebra, Effort, Index, TermBuf, replace_parts};
 use crate::rules::{Head, RuleKind, Symbol, Term};
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use strait_vm::{Budget, Stop};
 
@@ -35,8 +35,6 @@ pub struct Pair {
     pub winner: usize,
     pub loser: usize,
     pub standing: Cell<Standing>,
-    /// The call that both rules match, once a proof has failed on it.
-    pub overlap: RefCell<Option<TermBuf>>,
 }
 
 #[derive(Debug, Default)]
@@ -86,9 +84,11 @@ impl Overlaps {
                 let left = widened.as_ref().map_or(planned.rule.left, TermBuf::term);
                 match effort.attempt(usize::MAX, || index.unifiable(algebra, left))? {
                     Some(winners) if self.pairs.len() + winners.len() <= most_pairs => {
-                        self.pairs.extend(winners.into_iter().map(|winner| {
-                            let (standing, overlap) = (Standing::TooHard.into(), None.into());
-                            Pair { function, winner, loser, standing, overlap }
+                        self.pairs.extend(winners.into_iter().map(|winner| Pair {
+                            function,
+                            winner,
+                            loser,
+                            standing: Standing::TooHard.into(),
                         }))
                     }
                     _ => _ = self.crowded.insert((function, loser)),

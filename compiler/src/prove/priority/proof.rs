@@ -14,9 +14,10 @@ use crate::prove::rewriting::agreement::{agrees, cannot_hold, evaluated_shape};
 use crate::prove::rewriting::clause::{Clause, Premise};
 use crate::prove::rewriting::overlap::overlaps_at;
 use crate::prove::rewriting::rewriter::{Gate, Rewriter};
+use crate::prove::rewriting::roles::Roles;
 use crate::prove::rewriting::system::{Entry, System};
 use crate::prove::symbolic::{
-    Algebra, Effort, Found, Halt, Renaming, TermBuf, replace_parts, shift, variable_bound,
+    Algebra, Effort, Found, Halt, TermBuf, replace_parts, shift, variable_bound,
 };
 use crate::rules::{Head, Relation, RuleKind, Symbol, Term};
 use std::borrow::Cow;
@@ -70,6 +71,37 @@ fn system_of(analysis: &Analysis<'_, '_>, algebra: Algebra<'_>) -> Result<System
     Ok(system)
 }
 
+/// Whether one rule has a condition `not(P)` and the other has `P`. They are then the branches of an
+/// `if`: where `P` makes a choice, each applies for some of its values, and neither wins.
+fn denies(roles: &Roles, denying: &[Premise], asserting: &[Premise]) -> bool {
+    let is_written = |test: Term<'_>| {
+        asserting.iter().any(|premise| {
+            let is_relation =
+                test.symbol().is_some_and(|it| Relation::WRITTEN.contains(&(premise.relation, it)));
+            premise.sides() == [test, Term::TRUE] && premise.relation == Relation::Joins
+                || is_relation && test.arguments().eq(premise.sides())
+        })
+    };
+    let is_asserted = |test| {
+        let mut pending = vec![test];
+        while let Some(test) = pending.pop() {
+            match roles.built_in(test) {
+                _ if is_written(test) => {}
+                Some(Symbol::AND) => pending.extend(test.arguments()),
+                _ => return false,
+            }
+        }
+        true
+    };
+    denying.iter().any(|premise| {
+        let [test, value] = premise.sides();
+        premise.relation == Relation::Joins
+            && value == Term::TRUE
+            && roles.built_in(test) == Some(Symbol::NOT)
+            && test.arguments().all(is_asserted)
+    })
+}
+
 struct Prover<'p> {
     analysis: &'p Analysis<'p, 'p>,
     algebra: Algebra<'p>,
@@ -105,8 +137,14 @@ impl Prover<'_> {
         self.algebra.effort.spend(16)?;
         let [winner, loser] = [pair.winner, pair.loser].map(|rule| self.entry(pair.function, rule));
         let [first, second] = [winner, loser].map(|entry| self.with_plain_left(&entry.clause));
-        let (mut standing, mut peaks) = (Standing::Agrees, Vec::new());
+        let mut standing = Standing::Agrees;
         overlaps_at(self.algebra, &second, &[0], &first, &mut |overlap| {
+            let (earlier, later) = overlap.pair.premises.split_at(first.premises.len());
+            if denies(&self.system.roles, earlier, later)
+                || denies(&self.system.roles, later, earlier)
+            {
+                return Ok(());
+            }
             let attempt = Attempt {
                 prover: self,
                 peak: overlap.peak.term(),
@@ -122,14 +160,8 @@ impl Prover<'_> {
                 false => Standing::Unprovable,
             };
             standing = standing.max(outcome);
-            peaks.push(overlap.peak);
             Ok(())
         })?;
-        if let [peak] = &peaks[..] {
-            let is_instance =
-                matches!(second, Cow::Borrowed(_)) && !self.algebra.is_sum(peak.term());
-            pair.overlap.replace(is_instance.then(|| Renaming::default().apply(peak.term())));
-        }
         Ok(standing)
     }
 

@@ -1,8 +1,7 @@
 use super::*;
-use crate::print::term_to_string;
 use crate::prove::symbolic::sample::{Random, program};
-use crate::prove::symbolic::{Matcher, substitute};
-use crate::rules::{Head, Relation, Rule, RuleSet};
+use crate::prove::symbolic::{Matcher, TermBuf, substitute};
+use crate::rules::{Head, Relation, Rule, RuleSet, Term};
 use bumpalo::Bump;
 
 fn priority(program: &RuleSet<'_>, hosts: &[Symbol]) -> Priority {
@@ -17,7 +16,7 @@ fn shadowing(text: &str) -> String {
     let (f, hosts) = (program.signature.named("f")[0], program.signature.named("host"));
     let priority = priority(&program, hosts);
     let pairs: Vec<_> = (0..program.rules.len())
-        .flat_map(|loser| priority.shadows(f, loser).map(move |s| format!("{}>{loser}", s.rule)))
+        .flat_map(|loser| priority.shadows(f, loser).map(move |s| format!("{s}>{loser}")))
         .collect();
     assert_eq!(priority.order_matters(f), !pairs.is_empty());
     pairs.join(" ")
@@ -65,6 +64,8 @@ fn conditions_exclude_each_other_only_where_that_is_sure() {
         ("X = none", "X > 0"),
         ("X = b", "edge(X, _)"),
         ("edge(X, Y)", "not(edge(X, Y))"),
+        ("coin = X", "not(coin = X)"),
+        ("not(coin > 0 & coin \\= X)", "coin > 0 & coin \\= X"),
     ] {
         assert_eq!(outcome(first, second), "", "{first}, {second}");
     }
@@ -123,15 +124,6 @@ fn a_rule_too_large_to_work_on_is_shadowed() {
     let huge = format!("{}0{}", "s(".repeat(3000), ")".repeat(3000));
     let text = format!(":- ac(f/2). f(a, b) -> c. f(a, X) -> X :- X = {huge}.");
     assert_eq!(shadowing(&text), "0>1");
-}
-
-#[test]
-fn the_overlap_is_the_common_instance() {
-    let arena = Bump::new();
-    let program = program(&arena, "f(a, s(_)) -> b. f(_, _) -> c.");
-    let priority = priority(&program, &[]);
-    let shadow = priority.shadows(program.signature.named("f")[0], 1).next().unwrap();
-    assert_eq!(term_to_string(&program.signature, shadow.overlap.unwrap(), &["X"]), "f(a, s(X))");
 }
 
 #[test]
@@ -236,18 +228,9 @@ fn a_rule_that_nothing_shadows_gives_the_value_that_evaluation_does() {
                         let (Some(Some(earlier)), Some(Some(later))) = (earlier, later) else {
                             continue;
                         };
-                        match priority.shadows(symbol, loser).find(|s| s.rule == winner) {
-                            Some(Shadow { overlap, .. }) => assert!(
-                                overlap.is_none_or(|o| Matcher::default().matches(o, call.term())),
-                                "{text}"
-                            ),
-                            None => {
-                                assert_eq!(
-                                    earlier, later,
-                                    "{winner}, {loser} of {symbol:?}\n{text}"
-                                );
-                                agreements += 1;
-                            }
+                        if priority.shadows(symbol, loser).all(|shadow| shadow != winner) {
+                            assert_eq!(earlier, later, "{winner}, {loser} of {symbol:?}\n{text}");
+                            agreements += 1;
                         }
                     }
                 }

@@ -35,7 +35,7 @@ const WALKS: [(Measure, Preference, u64); 5] = [
     (Measure::Steps, Preference::Guessing, 0),
 ];
 const FIRST_WALKS: usize = 3;
-const LONG_SEARCH: u64 = 1 << 16;
+const LONG_SEARCH: u64 = 1 << 15;
 
 #[derive(Debug)]
 pub(super) enum Fair {

@@ -222,7 +222,8 @@ impl Mover<'_, '_> {
         }
         let module = &self.solver.core.module;
         let procedure = module.symbols[function.index()].procedure;
-        let is_total = procedure.is_some_and(|id| module.procedures[id.0 as usize].is_total);
+        let procedure = procedure.map(|id| &module.procedures[id.0 as usize]);
+        let is_total = procedure.is_some_and(|it| it.is_total && it.tested_parts.is_empty());
         if !is_total || self.arguments(call).into_iter().any(|part| self.holds_call(part)) {
             self.doubts.unresolved.get_or_insert(function);
         }
