@@ -2,6 +2,7 @@
 
 use crate::term::ToFormatter;
 use crate::{Canceller, Error, Term};
+use num_bigint::BigInt;
 use std::fmt;
 use std::io::Write;
 use std::sync::Arc;
@@ -28,6 +29,8 @@ pub struct Answer {
     /// A term for each name, then the constraints.
     pub(crate) terms: Vec<Term>,
     pub(crate) is_checked: bool,
+    /// Integers that meet the constraints, for some variables by their numbers.
+    pub(crate) witness: Vec<(u32, BigInt)>,
 }
 
 impl Answer {

@@ -56,6 +56,7 @@ impl Run {
         Ok(Some(Answer {
             names: self.names.clone(),
             is_checked: answer.is_checked,
+            witness: answer.witness,
             terms: engine.terms(answer.graph, Vec::new()),
         }))
     }

@@ -128,7 +128,7 @@ impl Search {
                 Progress::Found(answer) => {
                     let (names, is_checked) = (self.names.clone(), answer.is_checked);
                     let terms = self.engine.terms(answer.graph, Vec::new());
-                    return Ok(Some(Answer { names, is_checked, terms }));
+                    return Ok(Some(Answer { names, is_checked, witness: Vec::new(), terms }));
                 }
                 Progress::OpenStep(rule) => {
                     return Err(Error::Fault(format!(

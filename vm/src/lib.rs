@@ -25,6 +25,6 @@ pub use region::save_address_space;
 pub use solve::{Mode, policies};
 pub use term::symbol::{self, Symbol};
 pub use term::{
-    Answer, Digest, Digests, Fault, Graph, Halt, PrintOrder, Shape, Shapes, Theory, Value,
-    apply_small, is_arithmetic, is_comparison,
+    Answer, Digest, Digests, Fault, Graph, Halt, Interval, PrintOrder, Shape, Shapes, Theory,
+    Value, apply_small, is_arithmetic, is_comparison,
 };

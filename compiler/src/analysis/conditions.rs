@@ -32,7 +32,7 @@ pub(crate) enum ConditionStep<'a> {
     Compare { comparison: Symbol, left: Term<'a>, right: Term<'a> },
 }
 
-fn opposite(comparison: Symbol) -> Option<Symbol> {
+pub(super) fn opposite(comparison: Symbol) -> Option<Symbol> {
     const PAIRS: [(Symbol, Symbol); 3] = [
         (Symbol::EQUAL, Symbol::DIFFER),
         (Symbol::LESS, Symbol::GREATER_OR_EQUAL),

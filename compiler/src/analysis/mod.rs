@@ -6,6 +6,7 @@ mod derivability;
 pub(crate) mod exhaustiveness;
 mod numerals;
 mod places;
+mod ranges;
 mod sizes;
 
 pub(crate) use conditions::{ConditionStep, Goal, goals_of};

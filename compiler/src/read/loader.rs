@@ -17,6 +17,7 @@ const MAX_INCLUDE_DEPTH: usize = 100;
 const LIBRARIES: &[(&str, &str)] = &[
     ("lists", include_str!("../../library/lists.eq")),
     ("naturals", include_str!("../../library/naturals.eq")),
+    ("integers", include_str!("../../library/integers.eq")),
 ];
 
 /// The library that has a rule for a function of this name.
@@ -155,7 +156,7 @@ impl<'a: 't, 't> Loader<'a, 't> {
     pub fn include_library(&mut self, name: &str, span: Span) -> Result<Option<Text<'t>>> {
         let (_, content) = LIBRARIES.iter().find(|(known, _)| *known == name).ok_or_else(|| {
             Fault::at(span, format!("there is no library `{}`", brief(name)))
-                .help("the libraries are `lists` and `naturals`")
+                .help("the libraries are `lists`, `naturals` and `integers`")
         })?;
         let shown = format!("library({name})");
         if !self.admit(PathBuf::from(&shown), name, span)? {

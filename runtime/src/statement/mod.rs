@@ -106,7 +106,7 @@ impl Statement {
     pub fn describe(&self, answer: &Answer) -> String {
         let values = (0..self.names.len() as u32).filter_map(|it| answer.get(&goal_name(it)));
         let (names, terms) = (self.names.clone().into(), values.cloned().collect());
-        Answer { names, terms, is_checked: true }.to_string()
+        Answer { names, terms, is_checked: true, witness: Vec::new() }.to_string()
     }
 
     /// Each variable that an answer leaves open, with the constants that the program uses in its
@@ -131,6 +131,14 @@ impl Statement {
             }
         }
         open
+    }
+
+    /// Integers for some of an answer's open variables, which meet its constraints on them.
+    pub fn witness(answer: &Answer) -> BTreeMap<String, Term> {
+        let entry = |(number, value): &(u32, _)| {
+            Some((format!("_{}", number + 1), Term::parse_integer(&format!("{value}"))?))
+        };
+        answer.witness.iter().filter_map(entry).collect()
     }
 
     /// Some constants of the program, for a variable whose place says nothing.

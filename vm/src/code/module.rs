@@ -1,7 +1,7 @@
 //! A compiled program. It only grows at its ends, so a query can be added and taken off again.
 
 use super::{Callee, Instruction, Operation, Plan, ProcedureId};
-use crate::{Graph, Shape, Shapes, Symbol, Value};
+use crate::{Graph, Interval, Shape, Shapes, Symbol, Value};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
 
@@ -198,6 +198,8 @@ pub struct Procedure {
     pub derives: Pattern,
     /// How large its result is at least, by each [`Measure`].
     pub sizes: [SizeBound; 2],
+    /// The integers that its result can be.
+    pub range: Interval,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

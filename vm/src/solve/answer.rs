@@ -4,15 +4,19 @@ use super::choices::Alternatives;
 use super::constraints::GoalSet;
 use super::dispatch::Exit;
 use super::goal::{Goal, Need, Task, task_symbol};
+use super::integers::{Listing, Verdict};
 use super::{Control, Mode, Solver};
 use crate::term::Variables;
 use crate::{Answer, Graph, Halt, Symbol, Value};
+use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
 
 pub(super) enum Settled {
     Answer(Answer),
     /// The branch has no answer after all.
     Impossible,
+    /// Its constraints on integers have so few solutions that each is an answer.
+    Few(Listing),
     /// This pending call has to be solved first: it is obligatory, or only a search can evaluate it
     /// and the answer shows it, or its result is among its own arguments.
     Needs(Goal),
@@ -25,7 +29,7 @@ impl Solver<'_> {
         let settled = if self.state.goals.alive == 0 {
             let terms = self.bindings();
             let (graph, bindings) = (self.core.export(&terms)?, terms.len());
-            Settled::Answer(Answer { graph, bindings, is_checked: true })
+            Settled::Answer(Answer { graph, bindings, is_checked: true, witness: Vec::new() })
         } else {
             self.push_choice(Alternatives::Barrier, Value::NONE);
             let settled = self.settle_goals()?;
@@ -67,6 +71,7 @@ impl Solver<'_> {
         let stuck = self.stuck_calls();
         let is_ill_formed = stuck.iter().any(|&goal| self.ill_formed_blockers(goal).is_some());
         let mut waiting = self.constraint_goals(&goals);
+        let facts = self.integer_facts(&goals)?;
         if self.core.module.has_theories
             && let Some(place) = self.settle_sums()?
         {
@@ -89,17 +94,41 @@ impl Solver<'_> {
         if is_ill_formed || self.shows_open_search(&goals, &terms) {
             return Ok(Settled::Impossible);
         }
+        let remainder = match self.judge_integers(&facts, (&goals, &waiting), &terms)? {
+            Verdict::Impossible => return Ok(Settled::Impossible),
+            Verdict::Few(listing) => return Ok(Settled::Few(listing)),
+            Verdict::Remains(remainder) => remainder,
+        };
         let waiting: Vec<Goal> =
             goals.iter().rev().filter(|it| waiting.contains(&it.0.value())).copied().collect();
-        let Some(constraints) = self.constraints(&waiting, &terms)? else {
+        let Some(constraints) = self.constraints(&waiting, &terms, &remainder)? else {
             return Ok(Settled::Impossible);
         };
         // Only the embedding program knows whether its function can have a value.
         let has_host_call =
             waiting.iter().any(|it| matches!(it.task(&self.core.heap), Task::Procedure(_)));
-        let is_checked = !has_host_call && self.is_checked(&goals, &constraints);
+        let is_checked =
+            !has_host_call && !remainder.is_undecided && self.is_checked(&goals, &constraints);
         terms.extend(constraints);
-        Ok(Settled::Answer(Answer { graph: self.core.export(&terms)?, bindings, is_checked }))
+        let (graph, witness) = self.export_with_witness(terms, remainder.witness)?;
+        Ok(Settled::Answer(Answer { graph, bindings, is_checked, witness }))
+    }
+
+    /// The graph of these terms, and the values for those variables that it holds, by number.
+    fn export_with_witness(
+        &mut self,
+        mut terms: Vec<Value>,
+        values: Vec<(Value, BigInt)>,
+    ) -> Result<(Graph, Vec<(u32, BigInt)>), Halt> {
+        let (graph, count) = (self.core.export(&terms)?, terms.len());
+        if values.is_empty() {
+            return Ok((graph, Vec::new()));
+        }
+        terms.extend(values.iter().map(|it| it.0));
+        let numbers = self.core.export(&terms)?.roots.into_iter().skip(count);
+        let witness = numbers.zip(values).map(|(number, it)| (number.payload() as u32, it.1));
+        let witness = witness.filter(|it| it.0 < graph.variables).collect();
+        Ok((graph, witness))
     }
 
     /// Whether a goal is a call or a built-in that has no result yet.

@@ -83,6 +83,10 @@ impl Solver<'_> {
             // A sum that is one of its own elements, which no finite term is.
             _ => return Ok(Control::Fail),
         };
+        // With values for its integers, the goal may need no choice at all.
+        if self.chooses_label() {
+            return Ok(Control::Branch(2));
+        }
         self.core.totals.choice_points += 1;
         self.push_choice(alternatives, goal.0.value());
         Ok(Control::Branch(count as u32))
@@ -125,6 +129,8 @@ impl Solver<'_> {
                 self.narrow_goal(goal(), id, reflect, true)
             }
             Some(&Alternatives::BuiltIn(guesses)) => self.guess(goal(), guesses[index])?,
+            Some(Alternatives::Label) => self.take_label(saved, index)?,
+            Some(Alternatives::Listing) => self.take_listed(saved, index),
             Some(Alternatives::Unifiers) => self.take_unifier(goal(), index)?,
             Some(Alternatives::Branch | Alternatives::Barrier) | None => Control::Fail,
         })

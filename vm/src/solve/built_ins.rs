@@ -133,8 +133,23 @@ impl Solver<'_> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn wait_for(
+        &mut self,
+        symbol: Symbol,
+        arguments: &[Value],
+        result: Value,
+        blockers: &[Value],
+    ) -> Result<bool, Halt> {
+        if self.constrains_integers(symbol, arguments, result) {
+            self.constrain(symbol, arguments, result, blockers)
+        } else {
+            self.suspend_built_in(symbol, arguments, result, blockers)
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn suspend_built_in(
         &mut self,
         symbol: Symbol,
         arguments: &[Value],

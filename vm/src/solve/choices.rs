@@ -18,6 +18,10 @@ pub(super) enum Alternatives {
     Predicate(ProcedureId),
     /// The ways to decide a pending built-in. Saved: its goal.
     BuiltIn(&'static [Guess]),
+    /// An integer variable has its least value, or a greater one. Saved: the variable.
+    Label,
+    /// The few solutions of an answer's constraints. Saved: the variables, and their values in each.
+    Listing,
     /// Unifiers of two sums. Saved: their goal, the continuation, the batch, the attempt, then any woken goals.
     Unifiers,
     /// The other branch of a disjunction. Saved: its continuation.
@@ -44,6 +48,7 @@ pub(super) struct Choice {
     pub saved: usize,
     pub goal_count: usize,
     alive: u32,
+    posted: u32,
     /// The length of the pool of clauses.
     pub pool: u32,
     /// While counting: whether the search order has taken one of its alternatives.
@@ -63,6 +68,7 @@ impl Solver<'_> {
             saved,
             goal_count,
             alive,
+            posted: state.integers.posted,
             pool,
             was_taken: false,
         });
@@ -78,6 +84,7 @@ impl Solver<'_> {
         self.core.heap.undo();
         state.goals.all.truncate(choice.goal_count);
         state.goals.alive = choice.alive as usize;
+        (state.integers.posted, state.integers.has_chosen) = (choice.posted, true);
         state.goals.cursor = state.goals.agenda;
         (state.continuation, state.goals.memory) = (Value::NONE, Value::NONE);
         (state.attempt, state.goals.is_rerun) = (Attempt::NONE, false);

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use super::goal::{Goal, Need, Task};
+use super::integers::Remainder;
 use crate::term::Heap;
 use crate::{Digest, Halt, Symbol, Value};
 use rustc_hash::FxHashSet;
@@ -49,10 +50,15 @@ impl Solver<'_> {
         &mut self,
         goals: &[Goal],
         bindings: &[Value],
+        integers: &Remainder,
     ) -> Result<Option<Vec<Value>>, Halt> {
-        let mut constraints = Vec::new();
+        let mut constraints = integers.first.clone();
         for &goal in goals {
             self.core.budget.check()?;
+            if let Some(instead) = integers.instead.get(&goal.0.value()) {
+                constraints.extend(instead);
+                continue;
+            }
             let heap = &mut self.core.heap;
             heap.reserve(8)?;
             let (task, result) = (goal.task(heap), goal.result(heap));

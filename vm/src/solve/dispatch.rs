@@ -106,6 +106,7 @@ impl Solver<'_> {
             }
             Task::Sum(symbol) => self.rerun_sum(goal, symbol)?,
             Task::Exclusion => self.exclude(&goal.arguments(&self.core.heap))?,
+            Task::Domain => self.rerun_domain(goal)?,
             Task::Refutation(id) => return self.rerun_refutation(id, goal),
             task => self.demand(task, goal.argument(&self.core.heap, 0))?,
         };

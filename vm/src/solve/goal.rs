@@ -20,6 +20,8 @@ pub(super) enum Task {
     /// No rule of this procedure may apply to its arguments. In place of a result it has the claim
     /// that an answer shows meanwhile, or else the mark of the stuck call that it stands behind.
     Refutation(ProcedureId),
+    /// Its first argument is an integer, among the values that the others describe.
+    Domain,
 }
 
 /// Why a pending call has to be solved.
@@ -81,7 +83,8 @@ impl Goal {
             3 => Task::Force,
             4 => Task::Sum(Symbol(number)),
             5 => Task::Exclusion,
-            _ => Task::Refutation(ProcedureId(number)),
+            6 => Task::Refutation(ProcedureId(number)),
+            _ => Task::Domain,
         }
     }
 
@@ -108,6 +111,7 @@ impl Goal {
             Task::Sum(symbol) => (4, symbol.0),
             Task::Exclusion => (5, 0),
             Task::Refutation(id) => (6, id.0),
+            Task::Domain => (7, 0),
         };
         u64::from(number) << 6 | kind << 3 | need as u64
     }
@@ -177,7 +181,10 @@ impl Task {
     pub fn needs_choice(self, need: Need, result: Value) -> bool {
         match (self, need) {
             (_, Need::Dormant | Need::None)
-            | (Task::Value | Task::Force | Task::Exclusion | Task::Refutation(_), _) => false,
+            | (
+                Task::Value | Task::Force | Task::Exclusion | Task::Refutation(_) | Task::Domain,
+                _,
+            ) => false,
             (Task::Procedure(_), need) => need != Need::Host,
             (Task::Sum(_), need) => need == Need::Bound,
             (Task::BuiltIn(symbol), Need::Bound) => symbol == Symbol::AND && result == Value::FALSE,

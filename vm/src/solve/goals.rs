@@ -30,6 +30,8 @@ pub(super) struct Goals {
     pub cursor: Goal,
     /// A record whose first word leads to the calls that a comparison takes for stuck.
     pub stuck: Goal,
+    /// A record whose first word leads to the goals `integer(X)`, youngest first.
+    pub labels: Goal,
     /// Whether a call with variables may have been taken for data, on this branch or another.
     pub has_reflected: bool,
     /// Whether the running goal was only woken, and has applied no rule since.
@@ -50,6 +52,7 @@ impl Goals {
             agenda,
             cursor: agenda,
             stuck: Goal(heap.make_record(&[Value::NONE])),
+            labels: Goal(heap.make_record(&[Value::NONE])),
             has_reflected: false,
             is_rerun: false,
             memory: Value::NONE,
@@ -73,6 +76,7 @@ impl Goals {
         tracer.trace_record(&mut self.agenda.0);
         tracer.trace_record(&mut self.cursor.0);
         tracer.trace_record(&mut self.stuck.0);
+        tracer.trace_record(&mut self.labels.0);
     }
 
     /// Drops the dead goals from `start` on, and those on the agenda, once they outnumber the living.
@@ -103,6 +107,13 @@ impl Goals {
         self.alive -= 1;
         self.is_rerun = true;
         self.memory = goal.memory(heap);
+    }
+
+    /// Takes a goal out of waiting, for another says all that it does.
+    #[inline(always)]
+    pub fn retire(&mut self, heap: &mut Heap, goal: Goal) {
+        goal.0.stop_waiting(heap);
+        self.alive -= 1;
     }
 
     /// A goal that nothing wakes yet.

@@ -147,7 +147,7 @@ impl IdleSolver {
 /// Whether an answer's values need none of its constraints: those can be met, and they are ground.
 fn stands_alone(answer: &Answer) -> bool {
     let values = &answer.graph.roots[..answer.bindings];
-    answer.is_proof() && !(answer.has_constraints() && values.iter().any(|value| value.is_open()))
+    answer.is_checked && !(answer.has_constraints() && values.iter().any(|value| value.is_open()))
 }
 
 impl Solver<'_> {

@@ -16,6 +16,7 @@ mod exclusions;
 mod goal;
 mod goals;
 mod idle;
+mod integers;
 mod narrow;
 pub mod policies;
 mod policy;
@@ -98,6 +99,7 @@ struct SolverState {
     /// The calls left before the next pause.
     fuel: i32,
     goals: goals::Goals,
+    integers: integers::State,
     nesting: refutation::Nesting,
     sizes: sizes::SizeCheck,
     known_values: values::KnownValues,
@@ -134,6 +136,7 @@ impl SolverState {
             resume: Control::Fail,
             fuel: 0,
             goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
+            integers: integers::State::default(),
             nesting: refutation::Nesting::default(),
             sizes: sizes::SizeCheck::default(),
             known_values: values::KnownValues::new(&mut core.heap),

@@ -236,6 +236,9 @@ impl Solver<'_> {
         let Some((first, others)) = clauses.split_first(&self.state.clause_pool) else {
             return Some(Control::Fail);
         };
+        if self.is_out_of_range(id, result) {
+            return Some(Control::Fail);
+        }
         if others.is_empty() {
             if result.is_boolean() && self.waits_for_producer(id, clauses) {
                 return None;
@@ -281,7 +284,7 @@ impl Solver<'_> {
             (arity, |index| registers.get(Use(index as u32))),
             self.state.blockers.iter().map(|blocker| blocker.0),
         )?;
-        Ok(if alive { Control::Proceed } else { Control::Fail })
+        Ok(if alive && self.keep_in_range(id, result)? { Control::Proceed } else { Control::Fail })
     }
 
     /// Whether nothing else can move and the call in the registers is the one to choose on. It then
@@ -291,6 +294,7 @@ impl Solver<'_> {
         let registers = self.state.tables.window();
         self.state.continuation == Value::NONE
             && !self.core.heap.has_woken()
+            && !self.may_label()
             && !self.core.module.has_theories
             && self.state.goals.would_pick(
                 &mut self.core.heap,

@@ -189,7 +189,7 @@ impl Solver<'_> {
         self.state.resume = self.narrow_plainly(id);
         let (mut search, mut applies) = (Search::new(Order::Fair, false), Some(false));
         while let Some(answer) = search.next_unobserved(self)? {
-            if answer.is_proof() {
+            if answer.is_checked {
                 return Ok(Some(true));
             }
             applies = None;

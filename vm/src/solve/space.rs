@@ -52,9 +52,11 @@ impl Space for Solver<'_> {
                 Exit::Quiet if self.has_hopeless_call() => break Event::Fail,
                 Exit::Quiet => match self.state.goals.pick(&mut self.core.heap) {
                     Some(goal) => self.branch_for(goal, goal.need(&self.core.heap))?,
+                    None if self.chooses_label() => Control::Branch(2),
                     None => match self.settle()? {
                         Settled::Answer(answer) => break Event::Answer(answer),
                         Settled::Impossible => break Event::Fail,
+                        Settled::Few(listing) => self.branch_on_listing(listing)?,
                         Settled::Needs(goal) if goal.need(&self.core.heap) == Need::Dormant => {
                             self.core.heap.wake(goal.0);
                             Control::Proceed

@@ -26,9 +26,12 @@ fn may_bind(heap: &Heap, goal: Goal) -> bool {
         Task::BuiltIn(
             Symbol::EQUAL | Symbol::DIFFER | Symbol::STRICT_EQUAL | Symbol::REACHES | Symbol::AND,
         ) => result.is_variable(),
-        Task::BuiltIn(_) | Task::Value | Task::Force | Task::Exclusion | Task::Refutation(_) => {
-            false
-        }
+        Task::BuiltIn(_)
+        | Task::Domain
+        | Task::Value
+        | Task::Force
+        | Task::Exclusion
+        | Task::Refutation(_) => false,
     }
 }
 
@@ -139,8 +142,9 @@ impl Solver<'_> {
             }
             _ => false,
         };
-        let is_integer =
-            |side: Value| side.is_integer() || waiters(heap, side).any(requires_integers);
+        let is_integer = |side: Value| {
+            side.is_integer() || heap.has_domain(side) || waiters(heap, side).any(requires_integers)
+        };
         is_order(symbol) && goal.sides(heap).into_iter().all(|side| is_integer(heap.resolve(side)))
     }
 }

@@ -12,17 +12,13 @@ pub struct Answer {
     pub bindings: usize,
     /// False if it stays undecided whether the constraints can be met.
     pub is_checked: bool,
+    /// Integers that meet the constraints, for some variables by their numbers.
+    pub witness: Vec<(u32, num_bigint::BigInt)>,
 }
 
 impl Answer {
     pub fn has_constraints(&self) -> bool {
         self.graph.roots.len() > self.bindings
-    }
-
-    /// Whether it is proved to stand for a solution. Constraints of arithmetic are not checked.
-    pub(crate) fn is_proof(&self) -> bool {
-        let constraints = &self.graph.roots[self.bindings..];
-        self.is_checked && constraints.iter().all(|it| it.has_symbol(Symbol::DIFFER))
     }
 
     /// Gives each large part that the constraints repeat a variable of its own, and an equation. As

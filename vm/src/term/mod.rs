@@ -9,6 +9,7 @@ mod graph;
 mod halt;
 mod heap;
 mod instance;
+mod interval;
 mod shapes;
 mod statics;
 mod sums;
@@ -24,6 +25,7 @@ pub use halt::{Fault, Halt};
 pub(crate) use heap::{
     Entry, Heap, LONG_WALK, Level, PackedSet, Roots, Store, Tracer, Variables, Verdict, Waiters,
 };
+pub use interval::Interval;
 pub use shapes::{Shape, Shapes, Theory};
 pub use sums::PrintOrder;
 pub(crate) use sums::{ALL_CODES, Bag, LeafPosition, arrange};

@@ -29,6 +29,8 @@ const NUMBERED: u64 = OPEN | SPECIAL | 3 << 32;
 /// variable's waiting list, or to address 0.
 const UNBOUND: u64 = OPEN | BOXED | INTEGER | RECORD | 2 << 32;
 const CAPTURED: u64 = BIG;
+/// In an unbound mark: a domain is among the variable's waiting records.
+const HAS_DOMAIN: u64 = 1 << 58;
 const FORWARD: u64 = BOXED | INTEGER;
 
 #[derive(
@@ -239,6 +241,16 @@ impl Value {
     #[inline]
     pub(super) const fn captured(self) -> Self {
         Self(self.0 | CAPTURED)
+    }
+
+    #[inline]
+    pub(super) const fn has_domain(self) -> bool {
+        self.0 & HAS_DOMAIN != 0
+    }
+
+    #[inline]
+    pub(super) const fn with_domain(self) -> Self {
+        Self(self.0 | HAS_DOMAIN)
     }
 
     #[inline]

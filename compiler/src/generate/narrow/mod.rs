@@ -23,6 +23,7 @@ use crate::rules::{Head, Origin, Symbol, Term};
 use rustc_hash::FxHashMap;
 use source::Source;
 use std::collections::VecDeque;
+use strait_vm::Interval;
 use strait_vm::code::{
     Clause, Instruction, NoteKind, Pattern, Precheck, Procedure, ProcedureId, Use,
 };
@@ -71,6 +72,7 @@ pub(super) fn compile<'o, 'a: 'o>(
     }
     let (derivability, mut total) =
         (Derivability::new(analysis, output.budget)?, analysis.total_functions());
+    let ranges = analysis.integer_ranges(output.budget)?;
     let priority = Priority::new(analysis, output.budget)?;
     let depends_on_order = analysis.reaching(|symbol, _| priority.order_matters(symbol));
     output
@@ -88,6 +90,7 @@ pub(super) fn compile<'o, 'a: 'o>(
             (derivability.of_function(symbol), total[symbol.index()].is_some());
         procedure.sizes = sizes.of_function(symbol);
         procedure.tested_parts = total[symbol.index()].take().unwrap_or_default();
+        procedure.range = ranges[symbol.index()];
         writer.output.module.procedures.push(procedure);
     }
     for SearchedRule { rule, number, inputs, outputs } in searched {
@@ -198,6 +201,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             needs_ground: false,
             derives: Pattern::Any,
             sizes: Default::default(),
+            range: Interval::ALL,
         })
     }
 

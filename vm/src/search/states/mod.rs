@@ -158,7 +158,12 @@ impl StateSearch {
                     let values: Vec<Value> = core.heap.items(list).collect();
                     let graph = exported(core, &values)?;
                     let bindings = values.len();
-                    self.answers.push_back(Answer { graph, bindings, is_checked: true });
+                    self.answers.push_back(Answer {
+                        graph,
+                        bindings,
+                        is_checked: true,
+                        witness: Vec::new(),
+                    });
                 }
             }
         }

@@ -187,7 +187,7 @@ impl Applier {
         let outputs = parts.core.heap.make_list(&self.arguments)?;
         parts.core.roots.set(OUTPUTS, outputs);
         for mut solution in self.solutions(parts, conditions)? {
-            let is_proof = solution.is_proof();
+            let is_proof = solution.is_checked;
             solution.graph.roots.truncate(solution.bindings);
             if !is_proof || solution.graph.roots.iter().any(|value| value.is_open()) {
                 self.open_rule = Some(rule.number);

@@ -69,6 +69,6 @@ impl Mover<'_, '_> {
         }
         let graph = self.solver.core.export(&terms)?;
         self.work += graph.word_count();
-        Ok(Answer { graph, bindings, is_checked: true })
+        Ok(Answer { graph, bindings, is_checked: true, witness: Vec::new() })
     }
 }

@@ -150,13 +150,34 @@ impl Heap {
 
     /// Whether two terms unify. Nothing stays bound, and nothing is woken.
     pub fn can_unify(&mut self, left: Value, right: Value) -> bool {
+        self.while_unified(left, right, |_| ()).is_some()
+    }
+
+    /// Each variable that unifying two terms would bind, with its value. Nothing stays bound.
+    pub fn unifier(&mut self, left: Value, right: Value) -> Option<Vec<[Value; 2]>> {
+        let mut variables = Vec::new();
+        [left, right].into_iter().for_each(|side| self.variables_into(side, &mut variables));
+        let mut seen = rustc_hash::FxHashSet::default();
+        variables.retain(|&variable| seen.insert(variable));
+        self.while_unified(left, right, |heap| {
+            let pairs = variables.iter().map(|&variable| [variable, heap.resolve(variable)]);
+            pairs.filter(|[variable, value]| variable != value).collect()
+        })
+    }
+
+    fn while_unified<T>(
+        &mut self,
+        left: Value,
+        right: Value,
+        look: impl FnOnce(&Self) -> T,
+    ) -> Option<T> {
         let woken = (std::mem::take(&mut self.woken), std::mem::take(&mut self.postponed));
         self.push_mark();
-        let unifies = self.unify(left, right);
+        let seen = self.unify(left, right).then(|| look(self));
         self.undo();
         self.pop_mark();
         (self.woken, self.postponed) = woken;
-        unifies
+        seen
     }
 
     /// On failure some bindings may remain: the caller backtracks.

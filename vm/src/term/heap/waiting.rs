@@ -97,6 +97,16 @@ impl Heap {
         true
     }
 
+    /// Whether a resolved term is a variable whose list holds a domain of integers.
+    #[inline(always)]
+    pub fn has_domain(&self, term: Value) -> bool {
+        term.is_variable() && self.field(term, 0).has_domain()
+    }
+
+    pub fn note_domain(&mut self, Variable(variable): Variable) {
+        self.update(variable, self.field(variable, 0).with_domain());
+    }
+
     /// Puts a record on the queue, as if one of its variables had been bound.
     pub fn wake(&mut self, record: Record) {
         let list = self.link(record, Value::FRESH);

@@ -78,10 +78,14 @@ impl<'s> Examiner<'s> {
         // Small numbers come first.
         numbers.truncate(if round == 0 { 1 } else { 2 + round / 2 });
         let numbers: Vec<Term> = numbers.into_iter().map(Term::integer).collect();
+        // The solver's own integers are tried in every other round, starting with the first.
+        let witness =
+            if round.is_multiple_of(2) { Statement::witness(answer) } else { Default::default() };
         let any_constant = self.statement.constants();
         let equation = |name: &str, value: Term| Term::apply("=", [Term::variable(name), value]);
         let guesses = open.iter().filter_map(|(name, suited)| {
             let value = match suited.first() {
+                _ if witness.contains_key(name) => &witness[name],
                 Some(first) if round == 0 => first,
                 Some(first) if !first.is_integer() => random.choice(suited)?,
                 None if round % 4 == 3 => random.choice(&any_constant).or(numbers.first())?,
