@@ -12,6 +12,9 @@ use strait_tests::tree::{Substitution, Tree, apply};
 
 const DECLARATIONS: &str = ":- ac(f/2). :- ac(k/2). :- comm(c/2).
     :- ac(xor/2). :- ac(and/2). :- ac(plus/2). :- ac(set/2).\n";
+/// Gives its argument back. Functions that handle sums stay interpreted, so this is what runs as
+/// native code, passing sums to and from them.
+const THROUGH: &str = "through(0, X) -> X. through(N, X) -> through(N - 1, neg(neg(X))).\n";
 const FREE: &[(&str, usize)] = &[("f", 2), ("f", 2), ("f", 2), ("k", 2), ("c", 2), ("g", 1)];
 
 /// Boolean rings, abelian groups and sets: each term has one normal form.
@@ -33,7 +36,7 @@ const RULES: &[(&str, &str)] = &[
 
 fn program(rules: &[(&str, &str)]) -> Program {
     let rules: String = rules.iter().map(|(left, right)| format!("{left} -> {right}.\n")).collect();
-    Program::compile(&format!("{DECLARATIONS}{rules}")).unwrap()
+    Program::compile(&format!("{DECLARATIONS}{THROUGH}{rules}")).unwrap()
 }
 
 fn setup(seed: u64) -> Setup {
@@ -151,7 +154,8 @@ fn normal_forms_equal_those_of_maude() {
         let result = report.lines().find_map(|line| line.strip_prefix("result S: ")).unwrap();
         let (engine, expected) =
             (&mut engines[seed % Setup::ALL.len()], flat(&Tree::parse(result)));
-        assert_eq!(eval(engine, term), expected, "seed {seed}: {term}");
+        let passed = Tree::parse(&format!("through(2, {term})"));
+        assert_eq!(eval(engine, &passed), expected, "seed {seed}: {term}");
 
         // Here the solver simplifies open sums, whose variables are bound only afterwards.
         let values = [("X", "g(b)"), ("Y", "g(o)")].map(|(x, to)| (x.to_string(), Tree::parse(to)));
@@ -234,7 +238,8 @@ fn narrowing_is_sound_and_complete() {
             0 => random_term(&mut rng, 1, &heads, &["X", "a", "b"]),
             _ => with(&left, &values[rng.usize(..values.len())]),
         };
-        let goal = format!("X = X, {left} = {right}");
+        let passes = if seed % 4 == 0 { 0 } else { 2 };
+        let goal = format!("X = X, {left} = through({passes}, {right})");
         let trial = &mut trials[seed as usize % Setup::ALL.len()];
         let (found, is_exhausted) = trial.run(|engine| solve(engine, &goal, &["X".into()]));
         let found: Vec<&Tree> = found.iter().map(|tuple| &tuple.arguments()[0]).collect();
