@@ -66,7 +66,13 @@ class Bench:
         """Give each system's time for a job, loading included."""
         goal = f"rounds({job.rounds}, {job.puzzle}, Round, Xs)"
         options = [f"--search={self.order}"] + ["--limit=1"] * (job.which == "first")
-        own = [self.strait, "solve", str(timing.PROGRAMS / "puzzles.eq"), goal, *options]
+        own = [
+            self.strait,
+            "solve",
+            str(timing.PROGRAMS / "puzzles.eq"),
+            goal,
+            *options,
+        ]
         query = f"rounds({job.rounds}, {job.puzzle}, {job.which}).\n"
         runs = [self.run(own), *(self.run(peer, query) for peer in self.peers)]
         # The systems break ties differently, so their first solutions may differ.
@@ -98,7 +104,9 @@ def main() -> None:
         help="Strait's search order (default: %(default)s, as in the other two)",
     )
     options = parser.parse_args()
-    print("| puzzle | Strait | clpfd | GNU Prolog | clpfd / Strait | GNU Prolog / Strait |")
+    print(
+        "| puzzle | Strait | clpfd | GNU Prolog | clpfd / Strait | GNU Prolog / Strait |"
+    )
     print("|---|--:|--:|--:|--:|--:|")
     rows = []
     with tempfile.TemporaryDirectory() as folder:
@@ -107,10 +115,15 @@ def main() -> None:
         loading = bench.times(Job("letters", 0))
         for name, job in JOBS.items():
             pairs = zip(bench.times(job), loading)
-            own, clpfd, gnu = (max(whole - load, timing.SHORTEST) for whole, load in pairs)
+            own, clpfd, gnu = (
+                max(whole - load, timing.SHORTEST) for whole, load in pairs
+            )
             rows.append((clpfd / own, gnu / own))
             times = f"{own:.3f} | {clpfd:.3f} | {gnu:.3f}"
-            print(f"| {name} | {times} | {clpfd / own:.1f} | {gnu / own:.2f} |", flush=True)
+            print(
+                f"| {name} | {times} | {clpfd / own:.1f} | {gnu / own:.2f} |",
+                flush=True,
+            )
     clpfd, gnu = (statistics.geometric_mean(ratios) for ratios in zip(*rows))
     print(f"| geometric mean | | | | {clpfd:.1f} | {gnu:.2f} |")
 
