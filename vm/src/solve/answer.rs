@@ -9,7 +9,7 @@ use super::{Control, Mode, Solver};
 use crate::term::Variables;
 use crate::{Answer, Graph, Halt, Symbol, Value};
 use num_bigint::BigInt;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) enum Settled {
     Answer(Answer),
@@ -80,6 +80,9 @@ impl Solver<'_> {
         let (searches, calls): (Vec<Goal>, Vec<Goal>) = (goals.iter())
             .filter(|goal| self.is_pending_call(**goal))
             .partition(|&&goal| self.needs_search(goal));
+        if let Some(goal) = self.call_around_open_search(&goals, &calls) {
+            return Ok(Settled::Needs(goal));
+        }
         if let Some(goal) = self.reflect_pending(&calls, &mut waiting)? {
             return Ok(Settled::Needs(goal));
         }
@@ -157,10 +160,39 @@ impl Solver<'_> {
 
     /// Whether the bindings show a call that needs a search as data, though it may not be stuck.
     fn shows_open_search(&mut self, goals: &[Goal], bindings: &[Value]) -> bool {
-        let is_open = |&goal: &Goal| {
+        self.has_open_search(goals) && bindings.iter().any(|&term| self.holds_search(term))
+    }
+
+    fn has_open_search(&self, goals: &[Goal]) -> bool {
+        goals.iter().any(|&goal| {
             goal.result(&self.core.heap) == Value::IRREDUCIBLE && self.needs_search(goal)
-        };
-        goals.iter().any(is_open) && bindings.iter().any(|&term| self.holds_search(term))
+        })
+    }
+
+    /// One of these pending calls through which alone the bindings would show such a call. Its value
+    /// may not hold that argument, so the branch may have answers.
+    fn call_around_open_search(&mut self, goals: &[Goal], calls: &[Goal]) -> Option<Goal> {
+        let mut terms = self.has_open_search(goals).then(|| self.bindings())?;
+        if terms.iter().any(|&term| self.holds_search(term)) {
+            return None;
+        }
+        let heap = &self.core.heap;
+        let mut producers: FxHashMap<Value, Goal> =
+            calls.iter().map(|&goal| (goal.result(heap), goal)).collect();
+        while let Some(term) = terms.pop() {
+            let mut variables = Vec::new();
+            self.core.heap.variables_into(term, &mut variables);
+            for goal in variables.iter().filter_map(|variable| producers.remove(variable)) {
+                let arguments = goal.arguments(&self.core.heap);
+                if goal.need(&self.core.heap) != Need::Host
+                    && arguments.iter().any(|&argument| self.holds_search(argument))
+                {
+                    return Some(goal);
+                }
+                terms.extend(arguments);
+            }
+        }
+        None
     }
 
     pub(super) fn holds_search(&mut self, term: Value) -> bool {
@@ -240,7 +272,8 @@ impl Solver<'_> {
         let (had_rigid, first_rigid) = (self.core.heap.has_rigid, self.core.next_rigid());
         let normal = self.rewriter().normalize(&graph, first_rigid, true)?;
         self.core.heap.has_rigid = had_rigid;
-        graph = self.core.export(&normal)?;
+        // The inner cells of a canonical sum cannot hold logic variables.
+        graph = self.core.export(&normal).and_then(|graph| self.core.plain(graph))?;
         graph.thaw(first_rigid);
         // A round trip numbers the variables from left to right again.
         let terms = self.core.heap.import(&graph, Variables::Fresh)?;
