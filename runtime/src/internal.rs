@@ -32,6 +32,9 @@ pub trait EngineInternals {
     /// How many branches have been pruned by size, to test that.
     fn size_prunings(&self) -> u64;
 
+    /// How many parts of searches one thread has taken over from another, to test that.
+    fn stolen_parts(&self) -> u64;
+
     /// Collects at every chance, to test the collector.
     fn set_stress(&mut self, is_stressed: bool);
 
@@ -60,6 +63,10 @@ impl EngineInternals for Engine {
 
     fn size_prunings(&self) -> u64 {
         self.machine.as_ref().map_or(0, |machine| machine.totals().size_prunings)
+    }
+
+    fn stolen_parts(&self) -> u64 {
+        self.machine.as_ref().map_or(0, |machine| machine.totals().stolen_parts)
     }
 
     fn set_stress(&mut self, is_stressed: bool) {
@@ -236,6 +243,12 @@ impl CancellerInternals for Canceller {
 /// Options that also report each step of the search to `watch`.
 pub fn watched(mut options: SolveOptions, watch: Option<Watch>) -> SolveOptions {
     options.watch = watch;
+    options
+}
+
+/// Options whose threads, if `is_eager`, split their work at every chance, to test that.
+pub fn splitting(mut options: SolveOptions, is_eager: bool) -> SolveOptions {
+    options.division.is_eager = is_eager;
     options
 }
 

@@ -1,7 +1,8 @@
 //! How to solve a goal.
 
 use crate::watch::Watch;
-use strait_vm::search::Order;
+use strait_vm::Division;
+use strait_vm::search::{Order, Shard};
 
 /// How a goal is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,6 +51,7 @@ pub struct SolveOptions {
     pub(crate) subsumes: bool,
     pub(crate) is_plain: bool,
     pub(crate) watch: Option<Watch>,
+    pub(crate) division: Division,
 }
 
 impl SolveOptions {
@@ -76,6 +78,34 @@ impl SolveOptions {
     #[must_use]
     pub fn simplify(self, simplifies: bool) -> Self {
         Self { is_plain: !simplifies, ..self }
+    }
+
+    /// Shares the search among so many threads, the caller's included; the default is 1. The
+    /// solutions and the ending stay the same, but the order of the answers and the statistics vary
+    /// from run to run, and a profile covers only the caller's thread. The limits cover them all. A
+    /// search that cannot be split gives a warning, and uses one.
+    ///
+    /// ```
+    /// use strait::{Engine, Program, SolveOptions};
+    ///
+    /// let mut engine = Engine::new(&Program::compile("bit ~> 0. bit ~> 1.")?);
+    /// let options = SolveOptions::default().threads(2);
+    /// assert_eq!(engine.solve_with("X == [bit, bit, bit]", &options)?.count(), 8);
+    /// # Ok::<(), strait::Error>(())
+    /// ```
+    #[must_use]
+    pub fn threads(mut self, count: usize) -> Self {
+        self.division.helpers = count.saturating_sub(1);
+        self
+    }
+
+    /// Searches only the part with this `number`, from 1 to `count`. The answers of all parts
+    /// together are those of the whole, so an end without an error speaks only of this part. Each
+    /// part needs the same program, goal, strategy and release of Strait.
+    #[must_use]
+    pub fn shard(mut self, number: u32, count: u32) -> Self {
+        self.division.shard = Some(Shard { index: number.wrapping_sub(1), count });
+        self
     }
 
     pub(crate) fn machine_order(&self) -> Order {

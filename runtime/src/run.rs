@@ -38,9 +38,12 @@ impl Run {
             let listener = watch.listener(engine, query, names.clone());
             engine.machine.as_mut().expect("it has the goal").observe(listener);
         }
-        let is_prolog = engine.signature.syntax() == Syntax::Prolog;
-        let order = if is_prolog { Order::DepthFirst } else { options.machine_order() };
-        let search = Search::new(order, !is_prolog);
+        let search = if engine.signature.syntax() == Syntax::Prolog {
+            Search::new(Order::DepthFirst, false)
+        } else {
+            let machine = engine.machine.as_mut().expect("it has the goal");
+            machine.divided_search(options.machine_order(), options.division)
+        };
         Ok(Self { search, names, is_complete, subsumes: options.subsumes, has_answers: false })
     }
 

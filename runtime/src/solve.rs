@@ -73,6 +73,10 @@ impl<'e> Answers<'e> {
         if options.watch.is_some() {
             engine.set_counting(true);
         }
+        let divided = engine.possible_division(query, options);
+        let Some(options) = &engine.reported(divided)? else {
+            return Ok(Self { engine, source: None, functions_to_extend: Vec::new() });
+        };
         let functions_to_extend = engine.functions_to_extend(query, options);
         let source = match options.strategy {
             Strategy::Superposition => {

@@ -20,7 +20,7 @@ mod term;
 
 pub use self::core::{Counts, HostFunction, Tier, Totals, observer};
 pub use budget::{Budget, Stop};
-pub use machine::Machine;
+pub use machine::{Division, Machine};
 pub use region::save_address_space;
 pub use solve::{Mode, policies};
 pub use term::symbol::{self, Symbol};

@@ -1,6 +1,9 @@
 //! The machine: one core, with the simplifier and the solver that work on it.
 
+mod helpers;
 mod states;
+
+pub use helpers::Division;
 
 use crate::code::{InvalidCode, Module, ProcedureId, Verified};
 use crate::core::Core;
@@ -16,6 +19,7 @@ use crate::{
     Answer, Budget, Counts, Graph, Halt, HostFunction, Mode, PrintOrder, Shapes, Stop, Symbol,
     Tier, Totals, Value,
 };
+use helpers::{Returns, Start};
 use std::sync::Arc;
 
 /// Where address space is rationed, the allowance shrinks no further than this many words.
@@ -36,6 +40,11 @@ pub struct Machine {
     states: Option<Box<StateSearch>>,
     /// Whether a state search has begun since the last reset.
     has_stored_terms: bool,
+    /// What the machines of other threads copy, to share a search.
+    tier: Tier,
+    is_stressed: bool,
+    start: Option<Start>,
+    returns: Returns,
 }
 
 /// A heap and a stack of `allowance` words, if they fit together and leave room to spare.
@@ -70,6 +79,10 @@ impl Machine {
             needs_reset: false,
             states: None,
             has_stored_terms: false,
+            tier: Tier::default(),
+            is_stressed: false,
+            start: None,
+            returns: Returns::default(),
         })
     }
 
@@ -102,6 +115,7 @@ impl Machine {
     }
 
     pub fn set_tier(&mut self, tier: Tier) {
+        self.tier = tier;
         self.simplifier.set_tier(tier);
     }
 
@@ -112,6 +126,7 @@ impl Machine {
 
     /// Collects at every safe point, to expose missed roots in tests.
     pub fn set_stress(&mut self, stress: bool) {
+        self.is_stressed = stress;
         self.core.heap.set_stress(stress);
     }
 
@@ -124,7 +139,7 @@ impl Machine {
     pub fn allow_steps(&mut self, steps: u64) {
         let Core { counts, totals, .. } = &mut self.core;
         if let Some(counts) = counts {
-            counts.max_steps = steps.saturating_add(totals.rewrites + totals.narrowing_steps);
+            counts.max_steps = steps.saturating_add(totals.steps());
         }
     }
 
@@ -134,6 +149,7 @@ impl Machine {
 
     pub fn totals(&self) -> Totals {
         Totals { collections: self.core.heap.collections, ..self.core.totals }
+            .plus(self.returns.totals())
     }
 
     pub fn counts(&self) -> Option<&Counts> {
@@ -188,12 +204,14 @@ impl Machine {
         rigid: u32,
     ) -> Result<(), Halt> {
         self.begin(rigid);
+        self.start = Some(Start::Goal { goal, mode, variables, rigid });
         self.solver.start_goal(&mut self.core, &mut self.simplifier, goal, mode, variables)
     }
 
     /// Starts on the goal of a plan that has just been compiled as the query.
     pub fn start_policy(&mut self, plan: Plan) -> Result<(), Halt> {
         self.begin(0);
+        self.start = Some(Start::Policy(plan.clone()));
         self.solver.start_policy(&mut self.core, &mut self.simplifier, plan)
     }
 
@@ -206,12 +224,17 @@ impl Machine {
     /// The next answer to the goal that was started last, or None once it is proved that there is
     /// no other. After an error the search must not be used again.
     pub fn next_answer(&mut self, search: &mut Search) -> Result<Option<Answer>, Halt> {
-        self.solver.next_answer(&mut self.core, &mut self.simplifier, search)
+        self.solver.explore(&mut self.core, &mut self.simplifier, |space| search.next(space))
     }
 
     /// After a published strategy's last answer: a function whose calls it could not compare, if
     /// that may have lost answers. It evaluates those calls, and so ends the search.
     pub fn uncompared_function(&mut self) -> Result<Option<Symbol>, Halt> {
-        self.solver.take_doubts().resolve(|call| self.evaluate(call, true))
+        for doubts in [self.solver.take_doubts()].into_iter().chain(self.returns.take_doubts()) {
+            if let Some(function) = doubts.resolve(|call| self.evaluate(call, true))? {
+                return Ok(Some(function));
+            }
+        }
+        Ok(None)
     }
 }

@@ -1,5 +1,6 @@
 //! An engine: one machine for one program, with its settings.
 
+mod division;
 mod evaluate;
 mod flatten;
 mod machine;

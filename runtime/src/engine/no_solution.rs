@@ -16,7 +16,7 @@ impl Engine {
         query: &Query,
         options: &SolveOptions,
     ) -> Vec<Symbol> {
-        if !self.program.0.may_overlap_inside {
+        if !self.program.0.may_overlap_inside || options.division.shard.is_some() {
             return Vec::new();
         }
         let conditions = query.conditions();

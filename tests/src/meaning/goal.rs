@@ -20,7 +20,7 @@ pub struct Goal {
 
 impl Goal {
     /// All the conjuncts, as one term.
-    pub(super) fn conjunction(&self) -> Tree {
+    pub fn conjunction(&self) -> Tree {
         let conjuncts = self.generators.iter().chain(&self.tests).cloned();
         conjuncts.rfold(boolean(true), |rest, first| apply("&", [first, rest]))
     }

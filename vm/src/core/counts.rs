@@ -15,7 +15,29 @@ pub struct Totals {
     pub choice_points: u64,
     /// Branches dropped because a result was too small for its call.
     pub size_prunings: u64,
+    /// Parts of a search that one thread has taken over from another.
+    pub stolen_parts: u64,
     pub collections: u64,
+}
+
+impl Totals {
+    /// What a limit on steps counts.
+    #[inline(always)]
+    pub(crate) fn steps(&self) -> u64 {
+        self.rewrites + self.narrowing_steps
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self {
+            instructions: self.instructions + other.instructions,
+            rewrites: self.rewrites + other.rewrites,
+            narrowing_steps: self.narrowing_steps + other.narrowing_steps,
+            choice_points: self.choice_points + other.choice_points,
+            size_prunings: self.size_prunings + other.size_prunings,
+            stolen_parts: self.stolen_parts + other.stolen_parts,
+            collections: self.collections + other.collections,
+        }
+    }
 }
 
 /// Exact counts, kept by the counting variant of each dispatch loop.
@@ -79,11 +101,7 @@ impl Counts {
 
     #[inline(always)]
     pub(crate) fn check(&self, totals: &Totals) -> Result<(), Stop> {
-        if totals.rewrites + totals.narrowing_steps > self.max_steps {
-            Err(Stop::Steps)
-        } else {
-            Ok(())
-        }
+        if totals.steps() > self.max_steps { Err(Stop::Steps) } else { Ok(()) }
     }
 
     /// Each instruction that ran: its offset, its opcode and how often.

@@ -2,6 +2,7 @@
 
 mod counts;
 mod external;
+mod ledger;
 mod matcher;
 pub mod observer;
 mod planning;
@@ -9,6 +10,7 @@ mod registers;
 
 pub use counts::{Counts, Totals};
 pub use external::HostFunction;
+pub(crate) use ledger::Ledger;
 pub(crate) use matcher::Matcher;
 pub(crate) use planning::Reader;
 pub(crate) use registers::Window;
@@ -52,8 +54,9 @@ pub(crate) struct Core {
     print_order: PrintOrder,
     /// The number of the next rigid variable that a search may leave in an evaluated term.
     next_rigid: u32,
-    /// The bytes that the stacks and the solver held at the last poll.
+    /// The bytes that the stacks, the solver and other threads held at the last poll.
     held_above: usize,
+    account: Option<Box<ledger::Account>>,
 }
 
 impl Core {
@@ -72,6 +75,7 @@ impl Core {
             print_order: PrintOrder::default(),
             next_rigid: 0,
             held_above: 0,
+            account: None,
             module,
             heap,
             budget,
@@ -83,6 +87,7 @@ impl Core {
         self.heap.clear();
         self.external.forget_values();
         (self.roots, self.observer, self.held_above) = (Roots::default(), None, 0);
+        self.account = None;
     }
 
     /// Starts on a term or a goal that has this many rigid variables.
@@ -157,6 +162,9 @@ impl Core {
     #[inline]
     pub fn set_held(&mut self, bytes: usize) {
         self.held_above = bytes;
+        if self.account.is_some() {
+            self.settle_account();
+        }
     }
 
     /// Fails if the work must stop.

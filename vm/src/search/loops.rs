@@ -19,7 +19,7 @@ const FIRST_CREDIT: u64 = 8192 * WORD_COST;
 const MOST_IN_A_ROW: usize = 256;
 const CLOSE_FUEL: i32 = 16;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Ancestor {
     goal: Digest,
     with_answer: Digest,
@@ -139,6 +139,27 @@ impl LoopCheck {
         {
             ancestor.update(&mut self.doubted, |it| (it.fruitful, it.has_answer) = (true, true));
         }
+    }
+
+    /// A check for another walk, which takes over a branch below the first `depth` ancestors.
+    /// Neither sees all their answers then, so neither may trust them. None if one is trusted now.
+    pub fn fork(&mut self, depth: usize) -> Option<Self> {
+        let shared = self.ancestors.get_mut(..depth)?;
+        if shared.iter().any(|ancestor| ancestor.trusted && !ancestor.fruitful) {
+            return None;
+        }
+        shared.iter_mut().for_each(|it| (it.fruitful, it.has_answer) = (true, true));
+        Some(Self {
+            ancestors: shared.to_vec(),
+            fruitful: self.fruitful.clone(),
+            ..Self::default()
+        })
+    }
+
+    /// Takes in what the check of a finished part of the same walk has found.
+    pub fn join(&mut self, part: &mut Self) {
+        self.has_answers |= part.has_answers;
+        self.doubted.append(&mut part.doubted);
     }
 
     /// Prepares for another walk, and says whether this one may have lost answers. A search with

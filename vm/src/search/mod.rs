@@ -6,14 +6,18 @@ mod fair;
 mod instances;
 mod loops;
 mod observed;
+pub(crate) mod parallel;
 mod space;
 pub mod states;
 mod walk;
 
+pub use parallel::Shard;
 pub(crate) use space::{Event, Preference, Space, State};
 
 use crate::core::Core;
 use crate::{Answer, Halt};
+use parallel::{Crew, Sharding, SharedDepthFirst};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Order {
@@ -26,6 +30,7 @@ pub enum Order {
 enum Explorer {
     Fair(Box<fair::Fair>),
     DepthFirst(Box<walk::Walk>),
+    SharedDepthFirst(SharedDepthFirst),
     BestFirst(Box<best_first::BestFirst>),
 }
 
@@ -36,6 +41,14 @@ pub struct Search {
     instances: instances::Instances,
     /// Whether an answer has been given that leaves nothing for another to add.
     is_settled: bool,
+    sharding: Option<Box<Sharding>>,
+    crew: Option<Arc<Crew>>,
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.dismiss_helpers();
+    }
 }
 
 impl std::fmt::Debug for Search {
@@ -59,17 +72,47 @@ impl Search {
             distinct: distinct.then(Default::default),
             instances: Default::default(),
             is_settled: false,
+            sharding: None,
+            crew: None,
         }
+    }
+
+    /// A search for distinct answers that has helpers, or covers only one shard, or both.
+    pub(crate) fn divided(order: Order, crew: Option<Arc<Crew>>, shard: Option<Shard>) -> Self {
+        let mut search = Self::new(order, true);
+        match (order, crew.clone()) {
+            (Order::Fair, Some(crew)) => {
+                search.explorer = Explorer::Fair(Box::new(fair::Fair::with_helpers(crew)));
+            }
+            (Order::DepthFirst, Some(crew)) => {
+                search.explorer = Explorer::SharedDepthFirst(SharedDepthFirst::new(crew));
+            }
+            _ => {}
+        }
+        (search.crew, search.sharding) = (crew, shard.map(|it| Box::new(Sharding::new(it))));
+        search
+    }
+
+    fn dismiss_helpers(&mut self) {
+        self.crew.take().inspect(|crew| crew.dismiss());
     }
 
     /// The next answer, or None once it is proved that there is no other. After an error the
     /// search must not be used again.
     pub(crate) fn next(&mut self, space: &mut dyn Space) -> Result<Option<Answer>, Halt> {
-        if space.core().has_observer() {
+        let found = if let Some(mut sharding) = self.sharding.take() {
+            let found = self.next_unobserved(&mut sharding.on(space));
+            self.sharding = Some(sharding);
+            found
+        } else if space.core().has_observer() {
             self.next_unobserved(&mut observed::Observed(space))
         } else {
             self.next_unobserved(space)
+        };
+        if !matches!(found, Ok(Some(_))) {
+            self.dismiss_helpers();
         }
+        found
     }
 
     /// For a search that is a step of another.
@@ -82,6 +125,7 @@ impl Search {
             let answer = match &mut self.explorer {
                 Explorer::Fair(fair) => fair.next(space, held)?,
                 Explorer::DepthFirst(walk) => walk.next(space, held)?,
+                Explorer::SharedDepthFirst(walk) => walk.next(space, held)?,
                 Explorer::BestFirst(best_first) => best_first.next(space, held)?,
             };
             let Some(mut answer) = answer else { break };

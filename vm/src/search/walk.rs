@@ -1,5 +1,7 @@
 //! A depth-first walk, with a bound on the cost of a branch, that can be left and taken up again.
 
+mod parts;
+
 use super::loops::LoopCheck;
 use super::space::{Event, Space, replay_to_choice};
 use crate::Answer;

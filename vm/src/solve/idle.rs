@@ -7,7 +7,7 @@ use super::{Control, Mode, Solver, SolverState, impossible_search};
 use crate::code::{ProcedureId, Verified};
 use crate::core::Core;
 use crate::search::states::Solutions;
-use crate::search::{Order, Search};
+use crate::search::{Order, Search, Space};
 use crate::simplify::{Caller, Simplifier};
 use crate::term::{Heap, Tracer};
 use crate::{Answer, Graph, Halt, Stop, Symbol, Value};
@@ -96,15 +96,16 @@ impl IdleSolver {
         self.policy.as_mut().map(PolicyRun::take_doubts).unwrap_or_default()
     }
 
-    pub fn next_answer(
+    /// Lends out the search under way, as a space.
+    pub fn explore<T>(
         &mut self,
         core: &mut Core,
         simplifier: &mut Simplifier,
-        search: &mut Search,
-    ) -> Result<Option<Answer>, Halt> {
+        work: impl FnOnce(&mut dyn Space) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         self.resume(core, simplifier, |solver, policy| match policy {
-            Some(run) => search.next(&mut run.on(solver)),
-            None => search.next(solver),
+            Some(run) => work(&mut run.on(solver)),
+            None => work(solver),
         })
     }
 

@@ -198,6 +198,12 @@ pub struct Options {
     /// The order of the search
     #[arg(long, global = true, value_enum, default_value_t)]
     pub search: Search,
+    /// Share each search of `solve` and `property` among N threads [default: 1]
+    #[arg(long, global = true, value_name = "N", value_parser = parse_threads)]
+    pub threads: Option<usize>,
+    /// Solve only the Ith of N parts, whose answers together are the whole
+    #[arg(long, global = true, value_name = "I/N", value_parser = parse_shard)]
+    pub shard: Option<(u32, u32)>,
     /// Drop a goal that is an instance of one above it: keeps solvability, may lose answers
     #[arg(long, global = true)]
     pub subsume: bool,
@@ -219,7 +225,7 @@ pub struct Options {
     /// Also look here for included and imported files
     #[arg(short = 'I', long = "include", global = true, value_name = "FOLDER")]
     pub include_paths: Vec<PathBuf>,
-    /// Collect at every chance, to test the collector
+    /// Collect, and split work among threads, at every chance, to test that
     #[arg(long, global = true, hide = true)]
     pub stress: bool,
     /// The name of each option that was given, and one word that gives it again.
@@ -310,6 +316,17 @@ fn parse_tree(text: &str) -> Result<(PathBuf, Drawing), String> {
         Some("dot") => Ok((path, Drawing::Dot)),
         _ => Err("expected a file name that ends in .svg or .dot".into()),
     }
+}
+
+fn parse_threads(text: &str) -> Result<usize, String> {
+    let count = text.parse().ok().filter(|&count| count > 0);
+    count.ok_or_else(|| "expected a number of threads, at least 1".into())
+}
+
+fn parse_shard(text: &str) -> Result<(u32, u32), String> {
+    let numbers = text.split_once('/').and_then(|(a, b)| a.parse().ok().zip(b.parse().ok()));
+    let shard = numbers.filter(|&(number, count)| (1..=count).contains(&number));
+    shard.ok_or_else(|| "expected I/N with I from 1 to N, such as 1/4".into())
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {

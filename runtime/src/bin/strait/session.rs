@@ -161,8 +161,13 @@ impl Session {
             .strategy(self.options.strategy.unwrap_or_default().into())
             .order(self.options.search.into())
             .subsume(self.options.subsume)
-            .simplify(!self.options.no_simplify);
-        internal::watched(options, self.search_watch.clone())
+            .simplify(!self.options.no_simplify)
+            .threads(self.options.threads.unwrap_or(1));
+        let options = self.options.shard.into_iter().fold(options, |all, (i, n)| all.shard(i, n));
+        internal::watched(
+            internal::splitting(options, self.options.stress),
+            self.search_watch.clone(),
+        )
     }
 
     pub fn watch(&self) -> Option<Watch> {
@@ -276,19 +281,22 @@ impl Session {
             self.statistics.take().map(|statistics| json::counts(&statistics)),
         );
         let states = self.take_states();
+        let shard = self.options.shard.map(|(number, count)| format!("{number}/{count}"));
         if self.options.json {
             let mut line = json!({ "status": status });
             answers.inspect(|answers| line["answers"] = json!(answers));
             states.inspect(|states| line["states"] = json!(states));
+            shard.inspect(|shard| line["shard"] = json!(shard));
             counts.inspect(|counts| line["stats"] = counts.iter().copied().collect());
             return self.out.json(&line);
         }
         let remedy = if remedy.is_empty() { String::new() } else { format!(" (raise {remedy})") };
         let among =
             states.map_or(String::new(), |count| format!(" in {}", counted(count, "state")));
+        let among = shard.as_ref().map_or(among, |shard| format!(" in shard {shard}"));
         let found = answers.map(|count| counted(count, "answer") + &among);
         match (ending, found) {
-            (Ok(Ending::Exhausted), _) if answers == Some(0) => {
+            (Ok(Ending::Exhausted), _) if answers == Some(0) && shard.is_none() => {
                 self.out.text(&format!("exhausted: no solution{among}"))?
             }
             (Ok(Ending::Exhausted), Some(found)) => {
@@ -335,7 +343,8 @@ impl Session {
     fn report_last(mut self, ending: Result<Ending, Error>) -> u8 {
         self.stop_watchdog();
         let code = match &ending {
-            Ok(Ending::Exhausted) if !self.has_results => 1,
+            // A shard without answers proves nothing about the goal.
+            Ok(Ending::Exhausted) if !self.has_results && self.options.shard.is_none() => 1,
             Ok(Ending::Failed) => 1,
             Ok(_) | Err(Error::Io(_)) => 0,
             Err(Error::Stopped(Stop::Interrupted)) => interrupt::STATUS,

@@ -1,8 +1,10 @@
 //! Iterative deepening. Each walk bounds the cost of a branch, so each reaches every answer.
 
 use crate::Halt;
+use crate::search::parallel::{Crew, SharedWalk};
 use crate::search::space::{Preference, Space};
-use crate::search::walk::{Bound, Progress, Walk};
+use crate::search::walk::{Bound, Progress};
+use std::sync::Arc;
 
 /// A round may always take this much work, however short the last one was.
 const LEAST_ROUND: u64 = 5000;
@@ -29,7 +31,7 @@ impl Measure {
 
 #[derive(Debug)]
 pub(super) struct Deepening {
-    walk: Walk,
+    walk: SharedWalk,
     measure: Measure,
     preference: Preference,
     bound: Bound,
@@ -40,14 +42,19 @@ pub(super) struct Deepening {
 
 impl Deepening {
     /// A walk from the first choice, which has `count` alternatives.
-    pub fn new(count: u32, measure: Measure, preference: Preference) -> Self {
+    pub fn new(
+        count: u32,
+        measure: Measure,
+        preference: Preference,
+        crew: Option<&Arc<Crew>>,
+    ) -> Self {
         let choice_cost = measure.choice_cost();
         let (cost, depth) = match measure {
             Measure::AnswerDepth => (64 * choice_cost, Some(2)),
             _ => (3 * choice_cost, None),
         };
         let bound = Bound { cost, choice_cost, depth };
-        let walk = Walk::from_root(count, bound);
+        let walk = SharedWalk::from_root(count, bound, preference, crew);
         Self { walk, measure, preference, bound, increment: cost, last_round: 0 }
     }
 

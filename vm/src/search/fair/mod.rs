@@ -7,11 +7,13 @@
 mod deepening;
 mod plain;
 
+use super::parallel::Crew;
 use super::space::{Preference, Space};
 use super::walk::{Progress, Walk};
 use crate::{Answer, Halt};
 use deepening::{Deepening, Measure};
 use plain::Plain;
+use std::sync::Arc;
 
 /// The work of the deepening walks before the plain walk has its first turn.
 const FIRST_TURNS: u64 = 18_000;
@@ -40,25 +42,29 @@ const LONG_SEARCH: u64 = 1 << 15;
 #[derive(Debug)]
 pub(super) enum Fair {
     /// Before the first choice there is nothing to be fair between.
-    Start(Box<Walk>),
+    Start(Box<Walk>, Option<Arc<Crew>>),
     Turns(Box<Portfolio>),
     Finished,
 }
 
 impl Default for Fair {
     fn default() -> Self {
-        Self::Start(Box::new(Walk::to_root()))
+        Self::Start(Box::new(Walk::to_root()), None)
     }
 }
 
 impl Fair {
+    pub fn with_helpers(crew: Arc<Crew>) -> Self {
+        Self::Start(Box::new(Walk::to_root()), Some(crew))
+    }
+
     pub fn next(&mut self, space: &mut dyn Space, held: usize) -> Result<Option<Answer>, Halt> {
         let answer = match self {
-            Self::Start(walk) => match walk.run(space, u64::MAX, held)? {
+            Self::Start(walk, crew) => match walk.run(space, u64::MAX, held)? {
                 Progress::Answer(answer) => Some(answer),
                 Progress::Root(count) => {
                     space.core().heap.walked = 0;
-                    *self = Self::Turns(Box::new(Portfolio::new(count)));
+                    *self = Self::Turns(Box::new(Portfolio::new(count, crew.as_ref())));
                     return self.next(space, held);
                 }
                 _ => None,
@@ -106,12 +112,12 @@ pub(super) struct Portfolio {
 }
 
 impl Portfolio {
-    fn new(count: u32) -> Self {
+    fn new(count: u32, crew: Option<&Arc<Crew>>) -> Self {
         let shares = WALKS.map(|(.., sixths)| sixths * FIRST_TURNS / 6);
         Self {
             deepening: WALKS
-                .map(|(measure, preference, _)| Deepening::new(count, measure, preference)),
-            plain: Plain::new(count),
+                .map(|(measure, preference, _)| Deepening::new(count, measure, preference, crew)),
+            plain: Plain::new(count, crew),
             turn: Turn::Deepening(0, shares[0]),
             shares,
             scores: [0; WALKS.len()],

@@ -5,10 +5,12 @@
 //! finds on the way down are held back until it is clear that it does not: if it does, they only
 //! grow, and the deepening walks should give the small ones first.
 
+use crate::search::parallel::{Crew, SharedWalk};
 use crate::search::space::{Preference, Space};
-use crate::search::walk::{Bound, Progress, Walk};
+use crate::search::walk::{Bound, Progress};
 use crate::{Answer, Halt, Value};
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 /// The walk is judged after this much work. With no new record in it, held answers are released.
 const SLICE: u64 = 4096;
@@ -20,7 +22,7 @@ const MOST_HELD: usize = 256;
 
 #[derive(Debug)]
 pub(super) struct Plain {
-    walk: Walk,
+    walk: SharedWalk,
     /// The work of the walks before this one, which the loop check has had repeated.
     earlier_work: u64,
     slice_end: u64,
@@ -44,9 +46,9 @@ fn bytes_of(answer: &Answer) -> usize {
 }
 
 impl Plain {
-    pub fn new(count: u32) -> Self {
+    pub fn new(count: u32, crew: Option<&Arc<Crew>>) -> Self {
         Self {
-            walk: Walk::from_root(count, Bound::NONE),
+            walk: SharedWalk::from_root(count, Bound::NONE, Preference::Leftmost, crew),
             earlier_work: 0,
             slice_end: SLICE,
             records: [0; 3],

@@ -10,7 +10,8 @@ mod search;
 mod test;
 mod transform;
 
-use crate::arguments::Command;
+use crate::arguments::{Command, Options};
+use crate::messages::remark;
 use crate::session::{Ending, Session};
 use crate::watchdog::LastResort;
 use std::path::{Path, PathBuf};
@@ -20,6 +21,7 @@ use strait::tools::Verdict;
 
 /// Runs a command under the limits that cover all of it.
 pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
+    check_division(&command, &mut session.options)?;
     if !matches!(command, Command::Repl { .. }) {
         session.handle_interrupts(true)?;
     }
@@ -28,6 +30,24 @@ pub fn start(command: Command, session: &mut Session) -> Result<Ending, Error> {
         session.start_watchdog_with(Some(last_resort(&command, session)))?;
     }
     run(command, session)
+}
+
+/// Refuses `--shard` where a part would pass for the whole, and drops `--threads` where a command
+/// searches on one.
+fn check_division(command: &Command, options: &mut Options) -> Result<(), Error> {
+    if options.shard.is_some() && !matches!(command, Command::Solve { .. }) {
+        return Err(Error::Unsupported("only `strait solve` takes --shard".into()));
+    }
+    let why = match command {
+        Command::Search { .. } => "a state search remembers all states in one place",
+        Command::Profile { .. } | Command::Compare { .. } => "its counts are to be exact",
+        Command::Infeasible { .. } | Command::Complete { .. } => "proofs are not split",
+        _ => return Ok(()),
+    };
+    if options.threads.take().is_some_and(|count| count > 1) {
+        remark(&format!("warning: this command uses one thread, because {why}"));
+    }
+    Ok(())
 }
 
 /// Ends the run as its command would, for the passes over a whole program that poll no limit.
