@@ -16,4 +16,4 @@ pub mod read;
 pub mod rules;
 mod spelling;
 
-pub use analysis::Constants;
+pub use analysis::{Constants, untabled_rule};

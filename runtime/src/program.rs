@@ -69,7 +69,9 @@ impl Contents {
             hosts: Vec::new(),
             has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
             may_overlap_inside: lint::may_overlap_inside(rules),
-            obstacle: headless.map(|rule| placed(rules, rule.origin, message)),
+            obstacle: (headless.map(|rule| (rule.origin, message)))
+                .or_else(|| strait_compiler::untabled_rule(rules))
+                .map(|(origin, message)| placed(rules, origin, message)),
             signature,
         }
     }

@@ -14,6 +14,8 @@ nat(0).
 linked(X, Y) :- edge(X, Y).
 linked(X, Z) :- edge(X, Y), linked(Y, Z).
 edge(a, b). edge(b, a). edge(b, c). edge(c, a). edge(d, a).
+% With these terms neither is tabled.
+edge(far(_), nowhere). married(ex(_), nobody).
 
 % Here the renaming's answers come only by way of the goal above it.
 outer(X) :- inner(X).

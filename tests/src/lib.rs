@@ -3,6 +3,7 @@
 
 pub mod alter;
 pub mod command;
+pub mod datalog;
 pub mod exercise;
 pub mod meaning;
 pub mod modulo;

@@ -36,6 +36,8 @@ const PROGRAM: &str = "
     edge(a, b). edge(b, a). edge(b, c). edge(c, a). edge(d, a).
     married(ann, bo).
     married(X, Y) :- married(Y, X).
+    % With these terms neither is tabled.
+    edge(far(_), nowhere). married(ex(_), nobody).
     forever(N) -> forever(N + 1).
     grow(Xs) -> grow([a|Xs]).
     % The first alternative keeps the caller's thread busy, and a helper takes the second.

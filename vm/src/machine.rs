@@ -38,8 +38,6 @@ pub struct Machine {
     /// Whether a search or a stopped evaluation has left state behind.
     needs_reset: bool,
     states: Option<Box<StateSearch>>,
-    /// Whether a state search has begun since the last reset.
-    has_stored_terms: bool,
     /// What the machines of other threads copy, to share a search.
     tier: Tier,
     is_stressed: bool,
@@ -49,7 +47,8 @@ pub struct Machine {
 
 /// A heap and a stack of `allowance` words, if they fit together and leave room to spare.
 fn reserve(module: &Verified, allowance: usize) -> Result<(Heap, Simplifier), Stop> {
-    let stored = if module.stores_terms { Heap::store_room(allowance) } else { 0 };
+    let stored =
+        if module.stores_terms || module.has_tables { Heap::store_room(allowance) } else { 0 };
     let fixed = module.statics.word_count() + stored;
     let heap = Heap::new(fixed, module.cache_slots as usize, allowance)?;
     let simplifier = Simplifier::new(module, allowance)?;
@@ -78,7 +77,6 @@ impl Machine {
             solver,
             needs_reset: false,
             states: None,
-            has_stored_terms: false,
             tier: Tier::default(),
             is_stressed: false,
             start: None,
@@ -168,11 +166,11 @@ impl Machine {
 
     /// Forgets all terms and all work in progress.
     fn reset(&mut self) {
-        if std::mem::take(&mut self.needs_reset) {
+        if std::mem::take(&mut self.needs_reset) || self.core.store.is_open() {
             self.core.clear();
             self.simplifier.clear();
-            self.solver.clear();
-            self.forget_states();
+            self.solver.clear_with_tabling();
+            self.states = None;
         }
     }
 

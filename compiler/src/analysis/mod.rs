@@ -8,12 +8,14 @@ mod numerals;
 mod places;
 mod ranges;
 mod sizes;
+mod tables;
 
 pub(crate) use conditions::{ConditionStep, Goal, goals_of};
 pub(crate) use derivability::Derivability;
 pub(crate) use numerals::counting_loop;
 pub use places::Constants;
 pub(crate) use sizes::Sizes;
+pub use tables::untabled_rule;
 
 use crate::rules::{
     Condition, Head, Relation, Rule, RuleKind, RuleSet, Symbol, Syntax, Term, Theory,

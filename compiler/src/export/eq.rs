@@ -86,6 +86,7 @@ impl<'p> Eq<'p> {
             let properties = [
                 ("lazy", from.is_lazy(symbol)),
                 ("memo", from.is_memo(symbol)),
+                ("table", from.table(symbol).is_some()),
                 ("ac", from.theory(symbol) == Theory::AssociativeCommutative),
                 ("comm", from.theory(symbol) == Theory::Commutative),
             ];

@@ -4,6 +4,7 @@ use super::fault::{Fault, Result, Span};
 use super::loader::Loader;
 use super::lower::intern;
 use super::sources::Text;
+use super::tables;
 use super::tree::{Branch, Kind};
 use crate::diagnostic::brief;
 use crate::rules::{Fixity, Operator, Question, Signature, Symbol, Syntax, Theory};
@@ -34,12 +35,15 @@ pub fn obey<'a: 't, 't>(
                 declare_property(signature, property, indicator)?;
             }
         }
+        ("table", lists @ [_, ..]) => {
+            lists.iter().try_for_each(|&list| tables::declare(signature, list))?
+        }
         (_, arguments) => {
             let name = brief(directive.root().text);
             let message = format!("unknown directive `{name}/{}`", arguments.len());
             return Err(Fault::at(directive.span(), message).help(
-                "the directives are lazy/1, memo/1, ac/1, comm/1, op/3, include/1 and eval/1; \
-                 a goal follows `?-`",
+                "the directives are lazy/1, memo/1, table/1, ac/1, comm/1, op/3, include/1 and \
+                 eval/1; a goal follows `?-`",
             ));
         }
     }

@@ -16,6 +16,7 @@ mod prefix;
 mod prolog;
 mod rec;
 mod sources;
+mod tables;
 mod text;
 mod tokens;
 mod tree;

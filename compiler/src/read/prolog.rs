@@ -4,7 +4,7 @@ use super::fault::{Fault, Result, Span};
 use super::loader::Loader;
 use super::sources::Text;
 use super::tree::{Branch, Item, Kind};
-use super::{clauses, directives};
+use super::{clauses, directives, tables};
 use crate::diagnostic::brief;
 use crate::rules::{Question, RuleKind, Term};
 use rustc_hash::FxHashSet;
@@ -25,7 +25,6 @@ const UNSUPPORTED: &[(&str, &str)] = &[
     ("modules", ": module use_module ensure_loaded consult multifile meta_predicate"),
     ("exceptions", "catch throw setup_call_cleanup"),
     ("grammar rules", "phrase"),
-    ("tabling", "table"),
     ("global state", "nb_setval nb_getval b_setval b_getval setarg flag set_prolog_flag halt"),
     ("coroutines", "freeze when dif put_attr get_attr"),
     ("grouped solutions", "bagof setof aggregate_all"),
@@ -65,6 +64,9 @@ fn meaning<'a: 't, 't>(
         match (directive.root().name().unwrap_or(""), &directive.arguments()[..]) {
             ("initialization", &[main] | &[main, _]) => goal = Some(main),
             ("include", &[file]) => return directives::include(loader, file),
+            ("table", &[list]) => {
+                return tables::declare(&mut loader.rules.signature, list).map(|()| None);
+            }
             ("discontiguous", _) => return Ok(None),
             _ => return declare_operators(loader, directive).map(|()| None),
         }

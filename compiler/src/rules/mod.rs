@@ -7,7 +7,7 @@ mod term;
 
 pub use encoding::{DecodeError, decode, decode_signature, encode};
 pub use operators::{Fixity, Operator, Operators};
-pub use signature::{Signature, SignatureFull, Syntax, Theory};
+pub use signature::{Signature, SignatureFull, Syntax, TableMode, Theory};
 pub use strait_vm::Symbol;
 pub use term::{Arguments, Head, Node, Term, TermBuilder};
 

@@ -27,6 +27,22 @@ pub enum SignatureFull {
     Arity,
 }
 
+/// What a table keeps of the answers that differ only in some arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TableMode {
+    /// All of them.
+    Index,
+    First,
+    Last,
+    Min,
+    Max,
+    Sum,
+    /// What this predicate makes of the old value and the new.
+    Lattice(Symbol),
+    /// The old value if this predicate holds of it and the new, and else the new.
+    Order(Symbol),
+}
+
 #[derive(Clone, Debug)]
 struct Entry {
     name: Arc<str>,
@@ -41,6 +57,8 @@ pub struct Signature {
     syntax: Syntax,
     entries: Vec<Entry>,
     by_name: FxHashMap<Arc<str>, Vec<Symbol>>,
+    /// The symbols that are declared tabled, with a mode for each argument.
+    tables: FxHashMap<Symbol, Vec<TableMode>>,
     bigs: Vec<BigInt>,
     big_numbers: FxHashMap<BigInt, u32>,
     pub operators: Operators,
@@ -54,6 +72,7 @@ impl Signature {
             syntax,
             entries: Vec::new(),
             by_name: FxHashMap::default(),
+            tables: FxHashMap::default(),
             bigs: Vec::new(),
             big_numbers: FxHashMap::default(),
             operators: Operators::standard(syntax),
@@ -141,6 +160,15 @@ impl Signature {
 
     pub fn set_memo(&mut self, symbol: Symbol) {
         self.entries[symbol.index()].memo = true;
+    }
+
+    /// The modes of its arguments, if it is declared tabled.
+    pub fn table(&self, symbol: Symbol) -> Option<&[TableMode]> {
+        self.tables.get(&symbol).map(Vec::as_slice)
+    }
+
+    pub fn set_table(&mut self, symbol: Symbol, modes: Vec<TableMode>) {
+        self.tables.insert(symbol, modes);
     }
 
     /// The one head that stands for this integer.

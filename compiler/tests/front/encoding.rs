@@ -47,7 +47,7 @@ fn the_format_is_stable_and_independent_of_fixed_numbers() {
     let extended =
         |section: &[u8]| decode(&arena, &[FOREIGN, section].concat()).map(|set| set.rules.len());
     assert_eq!(extended(b"\x09\x02ab"), Ok(1));
-    assert_eq!(extended(b"\x0a\x02ab"), Err(DecodeError::Newer));
+    assert_eq!(extended(b"\x7e\x02ab"), Err(DecodeError::Newer));
 }
 
 #[test]

@@ -146,7 +146,7 @@ fn mistakes_are_named() {
             (":- op(700, xfx, ->).", "part of the syntax"),
             (":- op(100, xf, +).", "both an infix and a postfix"),
             (":- include(library(sets)).", "no library `sets`"),
-            (":- table(f/1).", "unknown directive `table/1`"),
+            (":- index(f/1).", "unknown directive `index/1`"),
             ("a → b.", "U+2192"),
             ("a -> ‘b’.", "typographic quote"),
         ],

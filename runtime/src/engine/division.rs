@@ -5,15 +5,18 @@ use crate::query::Query;
 use crate::{Error, SolveOptions};
 use strait_compiler::diagnostic::Diagnostic;
 use strait_compiler::generate::Goal;
+use strait_compiler::rules::Term;
 use strait_vm::search::Order;
 
 impl Engine {
-    /// Why a machine cannot replay a branch of this program's searches by itself.
-    fn obstacle_to_replay(&self) -> Option<&'static str> {
+    /// Why a machine cannot replay a branch of this goal's search by itself.
+    fn obstacle_to_replay(&self, goal: Goal<'_, '_>) -> Option<&'static str> {
         let module = self.machine.as_ref().expect("the options have been checked on it").module();
-        module
-            .is_prolog
-            .then_some("Prolog's cuts and side effects depend on the order of its search")
+        if module.is_prolog {
+            return Some("Prolog's cuts and side effects depend on the order of its search");
+        }
+        let sides = goal.conditions.iter().flat_map(|it| [it.left, it.right]);
+        module.reaches_tables(sides.flat_map(Term::symbols)).then_some("its branches share tables")
     }
 
     fn obstacle_to_threads(&self, options: &SolveOptions) -> Option<&'static str> {
@@ -49,7 +52,7 @@ impl Engine {
         }
         let goal = Goal { conditions: &query.conditions(), variable_count: 0, parameters: &[] };
         self.check_options(goal, &options)?;
-        let obstacle = self.obstacle_to_replay();
+        let obstacle = self.obstacle_to_replay(goal);
         let warn = |engine: &mut Self, outcome, why| {
             let message = format!("the search cannot be split, so {outcome}: {why}");
             engine.warn(Diagnostic::warning(message));

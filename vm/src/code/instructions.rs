@@ -272,6 +272,8 @@ instructions! {
     KeepNormal "keep_normal" Narrow Next { procedure: ProcedureId, sources: Vec<Use> }
     /// Solves the pending equations between sums, with a choice among their unifiers, and proceeds.
     UnifyModulo "unify_modulo" Narrow End {}
+    /// Takes the answers of a call from its table, which the procedure fills.
+    CallTabled "call_tabled" Narrow End { procedure: ProcedureId, kind: u32, arguments: Vec<Use> }
     /// Jumps.
     Goto "goto" Narrow End { destination: Label }
     /// Pushes a choice point that resumes at a `deallocate`, for a Prolog disjunction.

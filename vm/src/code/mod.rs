@@ -18,7 +18,7 @@ pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};
 pub use module::{
     ArgumentPath, Checkpoint, Clause, Function, Measure, Module, Note, NoteKind, Pattern, Precheck,
-    Procedure, SizeBound, SymbolCode, TestedPart, Variant,
+    Procedure, SizeBound, SymbolCode, TableKind, TestedPart, Variant,
 };
 pub(crate) use operands::Cursor;
 pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};

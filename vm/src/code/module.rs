@@ -1,6 +1,6 @@
 //! A compiled program. It only grows at its ends, so a query can be added and taken off again.
 
-use super::{Callee, Instruction, Operation, Plan, ProcedureId};
+use super::{Callee, Instruction, Operand, Operation, Plan, ProcedureId};
 use crate::{Graph, Interval, Shape, Shapes, Symbol, Value};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -32,6 +32,8 @@ pub struct Module {
     pub is_prolog: bool,
     /// Whether some symbol is commutative.
     pub has_theories: bool,
+    /// Whether some procedure is tabled. What a search does then depends on its earlier branches.
+    pub has_tables: bool,
     /// How to match the left sides that hold such symbols.
     pub plans: Vec<Plan>,
 }
@@ -76,6 +78,24 @@ pub struct Function {
     pub parameters: u32,
     pub registers: u32,
     pub code: Range<u32>,
+}
+
+/// Why a procedure has tables.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u32)]
+pub enum TableKind {
+    Declared,
+    /// Declared with modes: of the answers that differ only in those arguments, one is kept.
+    Moded,
+    /// It is recursive, and neither it nor what it calls builds a term.
+    Finite,
+    /// Its own clauses build no term, but its goals grow, as under left recursion.
+    Growing,
+}
+
+impl TableKind {
+    /// In the order of their numbers in code.
+    pub const ALL: [Self; 4] = [Self::Declared, Self::Moded, Self::Finite, Self::Growing];
 }
 
 /// What a clause asks of a term, for choosing clauses. A list of these is in prefix order.
@@ -263,6 +283,34 @@ impl Module {
             let offset = range.end - rest.len() as u32;
             Some((offset, Instruction::decode(&mut rest)?))
         })
+    }
+
+    /// Whether a goal with these symbols can come to call a tabled procedure.
+    pub fn reaches_tables(&self, symbols: impl Iterator<Item = Symbol>) -> bool {
+        if !self.has_tables {
+            return false;
+        }
+        let called = symbols.filter_map(|symbol| self.symbols.get(symbol.index())?.procedure);
+        let mut pending: Vec<ProcedureId> = called.collect();
+        let mut is_seen = vec![false; self.procedures.len()];
+        while let Some(id) = pending.pop() {
+            if std::mem::replace(&mut is_seen[id.0 as usize], true) {
+                continue;
+            }
+            for (_, mut instruction) in
+                self.instructions(self.procedures[id.0 as usize].code.clone())
+            {
+                if matches!(instruction, Instruction::CallTabled { .. }) {
+                    return true;
+                }
+                instruction.visit(|operand| {
+                    if let Operand::Procedure(callee) = operand {
+                        pending.push(callee);
+                    }
+                });
+            }
+        }
+        false
     }
 
     /// The function that verified code calls.

@@ -49,6 +49,10 @@ numbered! {
         OpenBag "$open_bag" 0,
         AddToBag "$add_to_bag" 1,
         CloseBag "$close_bag" 1,
+        TableAnswer "$table_answer" 1,
+        TableBest "$table_best" 2,
+        TableUpdate "$table_update" 2,
+        AbolishTables "abolish_all_tables" 0,
     }
 }
 

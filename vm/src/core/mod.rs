@@ -16,7 +16,7 @@ pub(crate) use planning::Reader;
 pub(crate) use registers::Window;
 
 use crate::code::{InvalidCode, Module, Verified};
-use crate::term::{Heap, Roots, Tracer, arrange};
+use crate::term::{Heap, Roots, Store, Tracer, arrange};
 use crate::{Budget, Graph, PrintOrder, Shape, Stop, Symbol, Value};
 use external::External;
 use observer::Observer;
@@ -47,6 +47,8 @@ pub(crate) struct Core {
     pub totals: Totals,
     pub counts: Option<Counts>,
     pub matcher: Matcher,
+    /// The terms of states and of tables.
+    pub store: Store,
     observer: Option<Box<Observer>>,
     external: External,
     /// The name of each symbol, as in [`SymbolCode`](crate::code::SymbolCode), added ones included.
@@ -69,6 +71,7 @@ impl Core {
             totals: Totals::default(),
             counts: None,
             matcher: Matcher::default(),
+            store: Store::default(),
             observer: None,
             external: External::default(),
             names: module.symbols.iter().map(|symbol| symbol.name).collect(),
@@ -88,6 +91,19 @@ impl Core {
         self.external.forget_values();
         (self.roots, self.observer, self.held_above) = (Roots::default(), None, 0);
         self.account = None;
+        if std::mem::take(&mut self.store).is_open() {
+            let loaded = self.heap.load_statics(&self.module.statics.words, 0);
+            loaded.expect("they have been loaded before");
+        }
+    }
+
+    /// Opens the store, if it is not open. It stays until the next [`clear`](Self::clear).
+    #[inline(always)]
+    pub fn heap_and_store(&mut self) -> (&mut Heap, &mut Store) {
+        if !self.store.is_open() {
+            self.store = Store::new(&self.heap, self.module.statics.word_count());
+        }
+        (&mut self.heap, &mut self.store)
     }
 
     /// Starts on a term or a goal that has this many rigid variables.

@@ -10,7 +10,6 @@ impl Machine {
     /// Starts to search a system that was compiled with this machine's module.
     pub fn start_states(&mut self, system: System, settings: Settings) -> Result<(), Halt> {
         self.begin(0);
-        self.has_stored_terms = true;
         let Self { core, simplifier, solver, states, .. } = self;
         let search = StateSearch::new(&mut Parts { core, simplifier, solver }, system, settings)?;
         *states = Some(Box::new(search));
@@ -35,14 +34,5 @@ impl Machine {
     /// As many of the first states as the search's settings ask for.
     pub fn state_outline(&self) -> &[OutlineState] {
         self.states.as_ref().map_or(&[], |search| search.outline())
-    }
-
-    /// Drops the state search, and restores the constants that point into its store.
-    pub(super) fn forget_states(&mut self) {
-        if std::mem::take(&mut self.has_stored_terms) {
-            self.states = None;
-            let loaded = self.core.heap.load_statics(&self.core.module.statics.words, 0);
-            loaded.expect("they have been loaded before");
-        }
     }
 }

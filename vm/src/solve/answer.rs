@@ -26,6 +26,9 @@ impl Solver<'_> {
     /// The answer when no goal is needed. Pending calls stand in it as terms, and the goals that
     /// still wait become its constraints.
     pub(super) fn settle(&mut self) -> Result<Settled, Halt> {
+        if let Some(table) = self.table_being_filled() {
+            return self.settle_for_table(table);
+        }
         let settled = if self.state.goals.alive == 0 {
             let terms = self.bindings();
             let (graph, bindings) = (self.core.export(&terms)?, terms.len());

@@ -8,7 +8,7 @@ use crate::code::{Pattern, Procedure, ProcedureId};
 use crate::{Halt, Symbol, Value};
 
 /// Whether its rules are Horn clauses.
-fn is_predicate(procedure: &Procedure) -> bool {
+pub(super) fn is_predicate(procedure: &Procedure) -> bool {
     let is_true = |symbol: &Symbol| *symbol == Symbol::TRUE || Some(*symbol) == procedure.symbol;
     procedure.has_search_rules
         && procedure.reflects
@@ -132,7 +132,12 @@ impl Solver<'_> {
             Some(Alternatives::Label) => self.take_label(saved, index)?,
             Some(Alternatives::Listing) => self.take_listed(saved, index),
             Some(Alternatives::Unifiers) => self.take_unifier(goal(), index)?,
-            Some(Alternatives::Branch | Alternatives::Barrier) | None => Control::Fail,
+            Some(&Alternatives::Batch { table, batch }) => {
+                self.take_from_batch(table, batch, index)?
+            }
+            Some(Alternatives::Branch | Alternatives::Table(_) | Alternatives::Barrier) | None => {
+                Control::Fail
+            }
         })
     }
 

@@ -2,6 +2,7 @@
 
 use super::attempts::Attempt;
 use super::select::Clauses;
+use super::tabling::{TableId, Visit};
 use super::{Control, Mode};
 use crate::Value;
 use crate::code::{ProcedureId, Use};
@@ -26,6 +27,10 @@ pub(super) enum Alternatives {
     Unifiers,
     /// The other branch of a disjunction. Saved: its continuation.
     Branch,
+    /// More answers for a tabled Prolog call. Saved: the continuation, then the call's variables.
+    Table(Visit),
+    /// A batch of a table's answers, then the later ones. Saved: nothing, then the call's variables.
+    Batch { table: TableId, batch: u32 },
     /// Nothing: it is only there to be returned to.
     Barrier,
 }
@@ -171,6 +176,7 @@ impl Solver<'_> {
                 self.state.continuation = first;
                 (Control::Proceed, true)
             }
+            Alternatives::Table(_) => (Control::Table, false),
             _ => (Control::Fail, true),
         };
         if is_last {

@@ -161,6 +161,10 @@ impl Solver<'_> {
                     control = self.solve_equations()?;
                     continue;
                 }
+                Control::Table => {
+                    control = self.resume_tabled()?;
+                    continue;
+                }
                 Control::Fail => {
                     let Some(alternative) = self.backtrack() else { return Ok(Exit::Failed) };
                     control = alternative;
@@ -320,6 +324,7 @@ impl Solver<'_> {
                     },
                     KeepNormal => fail_unless!(self.keep_normal(op.procedure, op.sources)?),
                     UnifyModulo => break if self.state.mode.simplifies() { Control::Unify } else { Control::Fail },
+                    CallTabled => break self.call_tabled(op.procedure, op.kind, op.arguments)?,
                     Goto => next = Cursor::new(code, op.destination.0),
                     Try => if self.state.mode == Mode::Prolog {
                         let branch = self.make_continuation(op.resume.0, op.saved);

@@ -74,9 +74,15 @@ impl Goal {
 
     #[inline(always)]
     pub fn task(self, heap: &Heap) -> Task {
-        let code = self.code(heap).small();
-        let number = (code >> 6) as u32;
-        match code >> 3 & 7 {
+        Self::decode(self.code(heap)).0
+    }
+
+    /// The inverse of [`encode`](Self::encode).
+    #[inline(always)]
+    pub fn decode(code: Value) -> (Task, Need) {
+        use Need::{Bound, Compared, Dormant, Host, None, Shared, Value};
+        let number = (code.small() >> 6) as u32;
+        let task = match code.small() >> 3 & 7 {
             0 => Task::Procedure(ProcedureId(number)),
             1 => Task::BuiltIn(Symbol(number)),
             2 => Task::Value,
@@ -85,7 +91,8 @@ impl Goal {
             5 => Task::Exclusion,
             6 => Task::Refutation(ProcedureId(number)),
             _ => Task::Domain,
-        }
+        };
+        (task, [Dormant, None, Compared, Shared, Value, Bound, Host, Host][code.payload() & 7])
     }
 
     /// What it knew when it began to wait. For a call, that is the list of the calls that its
@@ -97,8 +104,7 @@ impl Goal {
 
     #[inline(always)]
     pub fn need(self, heap: &Heap) -> Need {
-        use Need::{Bound, Compared, Dormant, Host, None, Shared, Value};
-        [Dormant, None, Compared, Shared, Value, Bound, Host, Host][self.code(heap).payload() & 7]
+        Self::decode(self.code(heap)).1
     }
 
     #[inline(always)]

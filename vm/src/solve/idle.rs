@@ -30,6 +30,12 @@ impl IdleSolver {
         }
     }
 
+    /// Also drops the answers of tabled calls, whose terms go when the core is cleared.
+    pub fn clear_with_tabling(&mut self) {
+        self.clear();
+        self.tables.iter_mut().for_each(|tables| *tables.tabling = Default::default());
+    }
+
     pub fn forget_query(&mut self, module: &Verified) {
         self.clear();
         self.tables.iter_mut().for_each(|tables| tables.truncate(module.program_end()));

@@ -18,6 +18,7 @@ mod goals;
 mod idle;
 mod integers;
 mod narrow;
+mod nesting;
 pub mod policies;
 mod policy;
 mod prolog;
@@ -28,6 +29,7 @@ mod space;
 mod structures;
 mod stuck;
 mod tables;
+mod tabling;
 mod theories;
 mod values;
 mod waiting;
@@ -73,6 +75,8 @@ enum Control {
     Branch(u32),
     /// Solve the pending equations between sums, then proceed.
     Unify,
+    /// Go on with a call that wants more of its table.
+    Table,
     /// Let the search order have a look, then proceed.
     Pause,
 }
@@ -100,7 +104,7 @@ struct SolverState {
     fuel: i32,
     goals: goals::Goals,
     integers: integers::State,
-    nesting: refutation::Nesting,
+    nesting: nesting::Nesting,
     sizes: sizes::SizeCheck,
     known_values: values::KnownValues,
     choices: Vec<choices::Choice>,
@@ -137,7 +141,7 @@ impl SolverState {
             fuel: 0,
             goals: goals::Goals::new(&mut core.heap, tables.has_peeks()),
             integers: integers::State::default(),
-            nesting: refutation::Nesting::default(),
+            nesting: nesting::Nesting::default(),
             sizes: sizes::SizeCheck::default(),
             known_values: values::KnownValues::new(&mut core.heap),
             choices: Vec::new(),

@@ -32,6 +32,8 @@ impl Solver<'_> {
             && let Alternatives::Unifiers = choice.alternatives
         {
             terms.push(state.saved[choice.saved + 1]);
+        } else {
+            terms.extend(self.batch_terms());
         }
         for goal in state.goals.living(heap) {
             terms.push(goal.code(heap));

@@ -85,12 +85,15 @@ impl Solver<'_> {
     #[inline(never)]
     pub(super) fn is_hopeless(&mut self, goal: Goal) -> bool {
         let Some(variables) = self.ill_formed_blockers(goal) else { return false };
+        let template = self.table_being_filled().map(|_| self.core.roots[self.state.variables]);
         let (goals, heap) = (&self.state.goals, &mut self.core.heap);
         if goals.alive > MOST_GOALS {
             return false;
         }
         let others = goals.living(heap).filter(|&other| other != goal && may_bind(heap, other));
-        let terms: Vec<Value> = others.flat_map(|other| other.parameters(heap)).collect();
+        let mut terms: Vec<Value> = others.flat_map(|other| other.parameters(heap)).collect();
+        // The callers of a table have goals of their own.
+        terms.extend(template);
         !terms
             .into_iter()
             .any(|term| heap.any_part(term, true, |_, part| variables.contains(&part)))

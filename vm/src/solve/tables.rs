@@ -2,6 +2,7 @@
 
 use super::Mode;
 use super::select::{Selector, Shortcut};
+use super::tabling::Tabling;
 use crate::code::{Checkpoint, Def, MAX_REGISTERS, Module, ProcedureId, Use};
 use crate::core::Window;
 use crate::region::Region;
@@ -21,6 +22,8 @@ pub(super) struct Tables {
     /// For each procedure of a Prolog program; set along with its selector.
     pub shortcuts: Vec<Shortcut>,
     has_peeks: bool,
+    /// The answers of tabled calls.
+    pub tabling: Box<Tabling>,
 }
 
 impl Tables {
@@ -33,6 +36,7 @@ impl Tables {
             selectors: Vec::new(),
             shortcuts: Vec::new(),
             has_peeks: module.procedures.iter().any(|procedure| procedure.peeks),
+            tabling: Box::default(),
         })
     }
 

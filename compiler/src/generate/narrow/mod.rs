@@ -11,6 +11,7 @@ mod heads;
 mod modulo;
 mod prechecks;
 mod source;
+mod tables;
 pub(super) mod terms;
 
 use super::body::Body;
@@ -82,15 +83,26 @@ pub(super) fn compile<'o, 'a: 'o>(
         .zip(depends_on_order)
         .for_each(|(code, it)| code.depends_on_order = it);
     let sizes = Sizes::new(analysis);
-    let mut writer = Writer::new(output, Some(&derivability), count + searched.len() as u32);
+    // The rules of tabled functions come after those that need a search.
+    let (tabled, first_rules) = (analysis.tabled(), count + searched.len() as u32);
+    let mut writer = Writer::new(output, Some(&derivability), first_rules + tabled.len() as u32);
     writer.sizes = Some(&sizes);
-    for symbol in analysis.defined() {
+    let mut function = |writer: &mut Writer<'_, 'o, 'a>, symbol: Symbol| {
         let mut procedure = writer.function(analysis, &priority, symbol)?;
         (procedure.derives, procedure.is_total) =
             (derivability.of_function(symbol), total[symbol.index()].is_some());
         procedure.sizes = sizes.of_function(symbol);
         procedure.tested_parts = total[symbol.index()].take().unwrap_or_default();
         procedure.range = ranges[symbol.index()];
+        Emitted::Ok(procedure)
+    };
+    for symbol in analysis.defined() {
+        let procedure = match tabled.binary_search_by_key(&symbol, |it| it.0) {
+            Ok(at) => {
+                writer.table_entry(symbol, (ProcedureId(first_rules + at as u32), tabled[at].1))?
+            }
+            Err(_) => function(&mut writer, symbol)?,
+        };
         writer.output.module.procedures.push(procedure);
     }
     for SearchedRule { rule, number, inputs, outputs } in searched {
@@ -107,6 +119,12 @@ pub(super) fn compile<'o, 'a: 'o>(
             origin: rule.origin,
             ..source
         }])?;
+    }
+    for &(symbol, _) in &tabled {
+        let (rules, module) = (function(&mut writer, symbol)?, &mut *writer.output.module);
+        let entry = module.symbols[symbol.index()].procedure.expect("it is defined");
+        tables::describe(&mut module.procedures[entry.0 as usize], &rules);
+        module.procedures.push(rules);
     }
     writer.drain_queue()
 }

@@ -5,7 +5,7 @@ use crate::generate::narrow::terms::Reading;
 use crate::generate::narrow::{Emitted, Writer};
 use crate::generate::output::{Nesting, Output};
 use crate::rules::{Head, Symbol, Term};
-use strait_vm::code::{Instruction, Label, Operation, Primitive, Use};
+use strait_vm::code::{Instruction, Label, Operation, Primitive, ProcedureId, TableKind, Use};
 
 const COMPARISONS: [(&str, Symbol); 6] = [
     ("<", Symbol::LESS),
@@ -33,6 +33,8 @@ enum Form<'a> {
     /// The library's own: this clause's level, and a cut to a level in a variable.
     Level(Term<'a>),
     CutTo(Term<'a>),
+    /// A call of the table that this goal fills, with the list of its moded values.
+    Tabled(Term<'a>, Option<Term<'a>>),
     CallWithArguments,
     Call,
 }
@@ -71,6 +73,9 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             (_, &[left, right], Some(comparison)) => Form::Compare(comparison, left, right),
             ("$level", &[level], _) => Form::Level(level),
             ("$cut", &[level], _) => Form::CutTo(level),
+            ("$tabled", [fill, values @ ..], _) if self.procedure(*fill).is_some() => {
+                Form::Tabled(*fill, values.first().copied())
+            }
             ("call", [_, ..], _) => Form::CallWithArguments,
             _ => Primitive::find(name, parts.len()).map_or(Form::Call, Form::Primitive),
         }
@@ -235,17 +240,31 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
                 otherwise,
                 arguments: self.terms(goal.arguments())?,
             },
+            Form::Tabled(fill, values) => {
+                let mut arguments = self.terms(fill.arguments())?;
+                arguments.pop();
+                arguments.extend(self.terms(values.into_iter())?);
+                let kind = if values.is_some() { TableKind::Moded } else { TableKind::Declared };
+                let procedure = self.procedure(fill).expect("its form says so");
+                self.writer.execute(Instruction::CallTabled {
+                    procedure,
+                    kind: kind as u32,
+                    arguments,
+                });
+                return Ok(());
+            }
             form => return self.call(goal, matches!(form, Form::CallWithArguments)),
         };
         self.writer.emit(instruction);
         Ok(())
     }
 
+    fn procedure(&self, goal: Term<'a>) -> Option<ProcedureId> {
+        self.writer.output.module.symbols[goal.symbol()?.index()].procedure
+    }
+
     fn call(&mut self, goal: Term<'a>, is_call_n: bool) -> Emitted {
-        let procedure = goal
-            .symbol()
-            .and_then(|symbol| self.writer.output.module.symbols[symbol.index()].procedure);
-        let call = match procedure {
+        let call = match self.procedure(goal) {
             _ if is_call_n => {
                 let mut arguments = self.terms(goal.arguments())?;
                 Instruction::ExecuteTerm { goal: arguments.remove(0), arguments }

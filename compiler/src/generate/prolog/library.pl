@@ -43,6 +43,8 @@ is_list(X) :- is_list(X).
 ground(X) :- ground(X).
 functor(T, N, A) :- functor(T, N, A).
 copy_term(X, Y) :- copy_term(X, Y).
+abolish_all_tables :- abolish_all_tables.
+tnot(G) :- \+ G.
 float(_) :- fail.
 arg(N, T, A) :- (var(N) -> functor(T, _, Last), '$between'(1, Last, N) ; true), '$arg'(N, T, A).
 findall(X, G, Xs) :- '$open_bag', (call(G), '$add_to_bag'(X), fail ; '$close_bag'(Xs)).

@@ -1,6 +1,7 @@
 //! Prolog clauses, as narrowing code without results.
 
 mod goals;
+mod tables;
 
 use super::body::Body;
 use super::narrow::terms::Reading;
@@ -65,7 +66,12 @@ pub(super) fn compile<'a>(
     module: &mut Module,
     budget: &Budget,
 ) -> Emitted {
-    let library = library(arena, &mut program.signature, budget)?;
+    let [rules, added] = tables::expand(arena, &mut program.signature, &program.rules)?;
+    module.has_tables = !added.is_empty();
+    let mut library = library(arena, &mut program.signature, budget)?;
+    library
+        .retain(|rule| rule.left.symbol().is_none_or(|it| program.signature.table(it).is_none()));
+    library.extend(added);
     // A goal may use an operation that the program never mentions.
     for operation in Operation::ALL {
         let interned = program.signature.intern(operation.name(), operation.arity());
@@ -74,7 +80,7 @@ pub(super) fn compile<'a>(
     let signature = &program.signature;
     let mut predicates: Vec<Vec<(Option<u32>, &Rule<'a>)>> =
         vec![Vec::new(); signature.symbol_count()];
-    let own = (0..).map(Some).zip(&program.rules);
+    let own = (0..).map(Some).zip(&rules);
     for (number, rule) in own.chain(library.iter().map(|rule| (None, rule))) {
         let Some(clauses) = rule.left.symbol().map(|symbol| &mut predicates[symbol.index()]) else {
             continue;
@@ -93,9 +99,11 @@ pub(super) fn compile<'a>(
     for (symbol, code) in signature.symbols().zip(&mut module.symbols) {
         code.operation = Operation::find(signature.name(symbol), signature.arity(symbol));
     }
-    let overrides: Vec<bool> = predicates
-        .iter()
-        .map(|clauses| clauses.first().is_some_and(|first| first.0.is_some()))
+    let overrides: Vec<bool> = (signature.symbols().zip(&predicates))
+        .map(|(symbol, clauses)| {
+            clauses.first().is_some_and(|first| first.0.is_some())
+                || signature.table(symbol).is_some()
+        })
         .collect();
     let mut output = Output::new(module, signature, arena, budget);
     let mut writer = Writer::new(&mut output, None, 0);

@@ -1,10 +1,10 @@
 //! Bytes to a rule set, trusting none of them.
 
 use super::{
-    FIXITIES, KINDS, RELATIONS, SYNTAXES, THEORIES, VERSION, flag, node, question, section,
+    FIXITIES, KINDS, MODES, RELATIONS, SYNTAXES, THEORIES, VERSION, flag, node, question, section,
 };
 use crate::rules::{Condition, Head, Node, Operator, Operators, Origin, Query, Question, Relation};
-use crate::rules::{Rule, RuleKind, RuleSet, Signature, Symbol, Syntax, Term, Theory};
+use crate::rules::{Rule, RuleKind, RuleSet, Signature, Symbol, Syntax, TableMode, Term, Theory};
 use bumpalo::Bump;
 use num_bigint::BigInt;
 use rustc_hash::FxHashSet;
@@ -28,8 +28,9 @@ fn ensure(holds: bool, what: &'static str) -> Result {
 
 /// Symbols keep their numbers for as long as [`Symbol::FIXED`] is what it was when they were encoded.
 pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
-    let [signature, files, rules, queries] = sections(bytes)?;
-    let (signature, symbols) = signature.whole(Input::signature)?;
+    let [signature, files, rules, queries, tables] = sections(bytes)?;
+    let (mut signature, symbols) = signature.whole(Input::signature)?;
+    tables.whole(|input| input.list(|input| input.table(&mut signature, &symbols)))?;
     let files = files.whole(Input::files)?;
     let (open, file_count) = (Vec::new(), files.len());
     let mut terms =
@@ -41,19 +42,22 @@ pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
 
 /// The signature and the file names alone, without a look at the rules.
 pub fn decode_signature(bytes: &[u8]) -> Result<(Signature, Vec<String>)> {
-    let [signature, files, ..] = sections(bytes)?;
-    Ok((signature.whole(Input::signature)?.0, files.whole(Input::files)?))
+    let [signature, files, .., tables] = sections(bytes)?;
+    let (mut signature, symbols) = signature.whole(Input::signature)?;
+    tables.whole(|input| input.list(|input| input.table(&mut signature, &symbols)))?;
+    Ok((signature, files.whole(Input::files)?))
 }
 
-fn sections(bytes: &[u8]) -> Result<[Input<'_>; 4]> {
-    const KNOWN: [u64; 4] = [section::SIGNATURE, section::FILES, section::RULES, section::QUERIES];
+fn sections(bytes: &[u8]) -> Result<[Input<'_>; 5]> {
+    const KNOWN: [u64; 5] =
+        [section::SIGNATURE, section::FILES, section::RULES, section::QUERIES, section::TABLES];
     let mut input = Input(bytes);
     match input.number()? {
         0 => return Err(DecodeError::Invalid("version")),
         version if version > VERSION => return Err(DecodeError::Newer),
         _ => {}
     }
-    let mut found = [None; 4];
+    let mut found = [None; 5];
     while !input.0.is_empty() {
         let (tag, content) = (input.number()?, input.bytes()?);
         match KNOWN.iter().position(|&known| known == tag) {
@@ -64,6 +68,8 @@ fn sections(bytes: &[u8]) -> Result<[Input<'_>; 4]> {
             None => {}
         }
     }
+    // Without their section, the list of tables is empty.
+    found[4].get_or_insert(Input(&[0]));
     let found: Vec<_> = found.into_iter().flatten().collect();
     found.try_into().map_err(|_| DecodeError::Truncated)
 }
@@ -143,6 +149,25 @@ impl<'b> Input<'b> {
             signature.operators.declare(name, priority as u16, self.code(FIXITIES, "fixity")?);
         }
         Ok((signature, symbols))
+    }
+
+    fn table(&mut self, signature: &mut Signature, symbols: &[Symbol]) -> Result {
+        let predicate = |input: &mut Self, arity: Option<usize>| {
+            let symbol = symbols.get(input.at_most(symbols.len(), "symbol")?).copied();
+            let fits = |&symbol: &Symbol| arity.is_none_or(|it| it == signature.arity(symbol));
+            symbol.filter(fits).ok_or(DecodeError::Invalid("symbol"))
+        };
+        let symbol = predicate(self, None)?;
+        let last = if signature.syntax() == Syntax::Prolog { MODES.len() + 1 } else { 0 };
+        let modes =
+            (0..signature.arity(symbol)).map(|_| match self.at_most(last, "table mode")? {
+                code if code < MODES.len() => Ok(MODES[code]),
+                code if code < last => predicate(self, Some(3)).map(TableMode::Lattice),
+                _ => predicate(self, Some(2)).map(TableMode::Order),
+            });
+        let modes = modes.collect::<Result<_>>()?;
+        signature.set_table(symbol, modes);
+        Ok(())
     }
 
     fn symbol(&mut self, signature: &mut Signature) -> Result<Symbol> {

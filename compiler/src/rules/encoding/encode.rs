@@ -1,10 +1,10 @@
 //! A rule set to bytes.
 
 use super::{
-    FIXITIES, KINDS, RELATIONS, SYNTAXES, THEORIES, VERSION, flag, node, question, section,
+    FIXITIES, KINDS, MODES, RELATIONS, SYNTAXES, THEORIES, VERSION, flag, node, question, section,
 };
 use crate::rules::{
-    Condition, Head, Origin, Query, Question, Rule, RuleSet, Signature, Symbol, Term,
+    Condition, Head, Origin, Query, Question, Rule, RuleSet, Signature, Symbol, TableMode, Term,
 };
 
 /// The same rule set always gives the same bytes.
@@ -17,6 +17,12 @@ pub fn encode(rules: &RuleSet) -> Vec<u8> {
     });
     out.section(section::RULES, |out| out.list(&rules.rules, Output::rule));
     out.section(section::QUERIES, |out| out.list(&rules.queries, Output::query));
+    let signature = &rules.signature;
+    let tables: Vec<_> =
+        signature.symbols().filter_map(|symbol| Some((symbol, signature.table(symbol)?))).collect();
+    if !tables.is_empty() {
+        out.section(section::TABLES, |out| out.list(&tables, Output::table));
+    }
     out.0
 }
 
@@ -72,6 +78,22 @@ impl Output {
             out.number(operator.priority.into());
             out.code(FIXITIES, operator.fixity);
         });
+    }
+
+    fn table(&mut self, &(symbol, modes): &(Symbol, &[TableMode])) {
+        self.number(symbol.0.into());
+        for &mode in modes {
+            let (code, predicate) = match mode {
+                TableMode::Lattice(join) => (MODES.len(), join),
+                TableMode::Order(order) => (MODES.len() + 1, order),
+                _ => {
+                    self.code(MODES, mode);
+                    continue;
+                }
+            };
+            self.number(code as u64);
+            self.number(predicate.0.into());
+        }
     }
 
     fn term(&mut self, term: Term) {

@@ -9,7 +9,7 @@ mod encode;
 pub use decode::{DecodeError, decode, decode_signature};
 pub use encode::encode;
 
-use super::{Fixity, Relation, RuleKind, Syntax, Theory};
+use super::{Fixity, Relation, RuleKind, Syntax, TableMode, Theory};
 
 const VERSION: u64 = 1;
 
@@ -19,6 +19,8 @@ mod section {
     pub const FILES: u64 = 4;
     pub const RULES: u64 = 6;
     pub const QUERIES: u64 = 8;
+    /// Only in a program that declares some.
+    pub const TABLES: u64 = 10;
 }
 
 /// The low two bits of a node.
@@ -45,6 +47,15 @@ mod question {
 // A value's code is its place in its table.
 const SYNTAXES: &[Syntax] = &[Syntax::Eq, Syntax::Prolog, Syntax::Rec, Syntax::Ari, Syntax::Trs];
 const THEORIES: &[Theory] = &[Theory::Free, Theory::Commutative, Theory::AssociativeCommutative];
+/// The two modes that name a predicate follow these.
+const MODES: &[TableMode] = &[
+    TableMode::Index,
+    TableMode::First,
+    TableMode::Last,
+    TableMode::Min,
+    TableMode::Max,
+    TableMode::Sum,
+];
 const FIXITIES: &[Fixity] =
     &[Fixity::Xfx, Fixity::Xfy, Fixity::Yfx, Fixity::Fx, Fixity::Fy, Fixity::Xf, Fixity::Yf];
 const KINDS: &[RuleKind] =

@@ -2,7 +2,7 @@
 
 use crate::code::{
     Callee, Case, Function, GoalTest, Instruction, MAX_REGISTERS, Module, Operation, Primitive,
-    ProcedureId, Use, Variant,
+    ProcedureId, TableKind, Use, Variant,
 };
 use crate::{Symbol, Theory, is_comparison};
 
@@ -117,6 +117,15 @@ impl Site<'_> {
             I::Delay { procedure, arguments } => takes(procedure, arguments.len()),
             I::Execute { procedure: id, arguments } => {
                 procedure(id).parameters as usize == arguments.len()
+            }
+            I::CallTabled { procedure: id, kind, arguments } => {
+                // In Prolog the procedure also takes a template, in place of any moded values.
+                let is_moded = *kind == TableKind::Moded as u32;
+                self.module.has_tables
+                    && (*kind as usize) < TableKind::ALL.len()
+                    && (!is_moded || is_prolog && !arguments.is_empty())
+                    && procedure(id).parameters as usize
+                        == arguments.len() + usize::from(is_prolog && !is_moded)
             }
             I::Allocate { saved, .. } | I::Try { saved, .. } => {
                 saved.len() <= MAX_REGISTERS as usize

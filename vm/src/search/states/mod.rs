@@ -14,7 +14,7 @@ pub use system::{MatchedRule, SearchedConditions, Steps, System};
 
 use super::distinct::Distinct;
 use crate::core::Core;
-use crate::term::{Entry, PackedSet, Store};
+use crate::term::{Entry, PackedSet};
 use crate::{Answer, Fault, Graph, Halt, Stop, Value};
 use outline::Outline;
 use positions::Walker;
@@ -47,7 +47,6 @@ pub enum Progress {
 
 #[derive(Debug)]
 pub(crate) struct StateSearch {
-    store: Store,
     states: PackedSet,
     walker: Walker,
     applier: Applier,
@@ -75,16 +74,15 @@ impl StateSearch {
         }
         let mut outline = Outline::new(settings.outlined);
         outline.add_state(Entry::FIRST, || exported(parts.core, &[start]))?;
-        let Core { heap, module, budget, roots, .. } = parts.core;
-        let mut store = Store::new(heap, module.statics.word_count());
+        parts.core.heap_and_store();
+        let Core { heap, store, budget, roots, .. } = parts.core;
         let (mut states, mut applier) = (PackedSet::default(), Applier::default());
-        states.insert(heap, &mut store, start, (Entry::FIRST, 0))?;
+        states.insert(heap, store, start, (Entry::FIRST, 0))?;
         for constant in heap.import_canonical(&system.constants, 0, budget)? {
             applier.constants.push(store.intern(heap, constant)?);
         }
         roots.extend(&[Value::NIL; FIRST_RESULT]);
         Ok(Self {
-            store,
             states,
             walker: Walker::new(system.steps, &heap.shapes),
             applier,
@@ -174,7 +172,7 @@ impl StateSearch {
     fn expand(&mut self, parts: &mut Parts<'_>) -> Result<(), Halt> {
         let state = self.unexpanded;
         self.unexpanded = self.load(parts, state)?;
-        self.walker.add_steps(parts, &mut self.applier, &self.store)?;
+        self.walker.add_steps(parts, &mut self.applier)?;
         let (core, outlined) = (&mut *parts.core, self.outline.index(state));
         let mut is_all_outlined = true;
         for (index, &rule) in (FIRST_RESULT..).zip(&self.applier.rules) {
@@ -183,7 +181,7 @@ impl StateSearch {
                 self.applier.open_rule = Some(rule);
                 continue;
             }
-            let next = self.states.insert(&mut core.heap, &mut self.store, term, (state, rule))?;
+            let next = self.states.insert(&mut core.heap, &mut core.store, term, (state, rule))?;
             if let Some(from) = outlined {
                 self.outline.add_state(next, || exported(core, &[term]))?;
                 is_all_outlined &= self.outline.add_step(from, rule, next);

@@ -7,7 +7,7 @@ use super::exported;
 use super::rules::{Applier, Parts, Subterm};
 use super::system::Steps;
 use crate::core::Core;
-use crate::term::{Bag, Heap, Store};
+use crate::term::{Bag, Heap};
 use crate::{Halt, Shapes, Symbol, Theory, Value};
 
 /// Where a part lies in the term above it.
@@ -66,24 +66,19 @@ impl Walker {
     }
 
     /// Adds the result of each step of the state at hand to the roots.
-    pub fn add_steps(
-        &mut self,
-        parts: &mut Parts<'_>,
-        applier: &mut Applier,
-        store: &Store,
-    ) -> Result<(), Halt> {
-        self.enter(parts, applier, store, Subterm::Whole, Position::Argument(0))?;
+    pub fn add_steps(&mut self, parts: &mut Parts<'_>, applier: &mut Applier) -> Result<(), Halt> {
+        self.enter(parts, applier, Subterm::Whole, Position::Argument(0))?;
         while let Some(&visit) = self.visits.last() {
             if self.unvisited.len() > visit.unvisited
                 && let Some((part, position)) = self.unvisited.pop()
             {
-                self.enter(parts, applier, store, Subterm::Stored(part), position)?;
+                self.enter(parts, applier, Subterm::Stored(part), position)?;
                 continue;
             }
             self.visits.pop();
             match (self.visits.last(), visit.term) {
                 (Some(_), Subterm::Stored(part)) if parts.core.roots.len() == visit.results => {
-                    store.mark(&mut parts.core.heap, part);
+                    parts.core.store.mark(&mut parts.core.heap, part);
                 }
                 (Some(above), _) => self.put_back(parts, above.term, visit)?,
                 (None, _) => {}
@@ -97,7 +92,6 @@ impl Walker {
         &mut self,
         parts: &mut Parts<'_>,
         applier: &mut Applier,
-        store: &Store,
         term: Subterm,
         position: Position,
     ) -> Result<(), Halt> {
@@ -112,7 +106,7 @@ impl Walker {
         let mut note = |part: Value, position| {
             let may_step = match part.symbol() {
                 None => false,
-                Some(_) if part.is_boxed() => !store.is_marked(heap, part),
+                Some(_) if part.is_boxed() => !parts.core.store.is_marked(heap, part),
                 Some(symbol) => self.moves.get(symbol.index()) == Some(&true),
             };
             if may_step {

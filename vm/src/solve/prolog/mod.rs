@@ -165,6 +165,10 @@ impl Solver<'_> {
                 let copy = self.core.heap.import(&graph, Variables::Fresh)?[0];
                 self.core.heap.unify(second, copy)
             }
+            Primitive::TableAnswer => self.add_table_answer(term)?,
+            Primitive::TableBest => self.best_table_answer(term, second)?,
+            Primitive::TableUpdate => self.update_table_answer(term, second)?,
+            Primitive::AbolishTables => self.abolish_tables()?,
             Primitive::OpenBag => {
                 self.state.prolog.bags.push(Vec::new());
                 true

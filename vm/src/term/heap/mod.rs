@@ -28,7 +28,7 @@ pub(crate) use collector::Tracer;
 pub(crate) use compare::Verdict;
 pub(crate) use copy::Variables;
 pub(crate) use roots::Roots;
-pub(crate) use store::{Entry, PackedSet, Store};
+pub(crate) use store::{Entry, PackedSet, Row, Rows, Store, Variant};
 pub(crate) use waiting::Waiters;
 
 use crate::region::Region;

@@ -9,9 +9,13 @@
 //! constants loaded again.
 
 mod packed;
+mod rows;
 mod table;
+mod variants;
 
 pub(crate) use packed::{Entry, PackedSet};
+pub(crate) use rows::{Row, Rows};
+pub(crate) use variants::Variant;
 
 use super::Heap;
 use crate::term::Bag;
@@ -19,7 +23,7 @@ use crate::{Stop, Value};
 use std::ops::Range;
 use table::{Table, Vacancy, mix};
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Store {
     area: Range<usize>,
     top: usize,
@@ -31,10 +35,14 @@ pub(crate) struct Store {
 impl Heap {
     /// Counts words that a store is about to use towards the memory limit.
     #[inline]
-    fn count_stored(&mut self, words: usize) -> Result<(), Stop> {
+    pub fn count_stored(&mut self, words: usize) -> Result<(), Stop> {
         self.stored_words += words;
         let fits = self.footprint() / size_of::<Value>() <= self.allowance;
         if fits { Ok(()) } else { Err(Stop::Memory) }
+    }
+
+    pub fn release_stored(&mut self, words: usize) {
+        self.stored_words -= words;
     }
 }
 
@@ -44,6 +52,12 @@ impl Store {
         let area = static_words.min(heap.cache.start)..heap.cache.start;
         heap.memory.expect_growth(area.clone());
         Self { top: area.start, area, table: Table::default(), waiting: Vec::new() }
+    }
+
+    /// False for the default one, which has no room.
+    #[inline(always)]
+    pub fn is_open(&self) -> bool {
+        self.area.end > 0
     }
 
     #[inline(always)]
@@ -69,6 +83,10 @@ impl Store {
             };
             match stored {
                 Err(index) => {
+                    // Altered code could make a cyclic term.
+                    if self.waiting.len() > heap.allowance {
+                        return Err(Stop::Memory);
+                    }
                     self.waiting.push((cell, index));
                     (cell, next) = (heap.field(cell, index), 0);
                 }

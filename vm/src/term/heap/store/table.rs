@@ -1,4 +1,4 @@
-//! The hash table of both kinds of store. It holds places, and its owner compares what lies there.
+//! The hash table of all kinds of store. It holds places, and its owner compares what lies there.
 
 use crate::Stop;
 use crate::term::Heap;
@@ -60,6 +60,10 @@ impl Table {
         if self.len < self.slots.len() / 4 * 3 { Ok(()) } else { self.grow(heap) }
     }
 
+    pub fn clear(&mut self, heap: &mut Heap) {
+        heap.release_stored(std::mem::take(self).slots.len());
+    }
+
     #[cold]
     fn grow(&mut self, heap: &mut Heap) -> Result<(), Stop> {
         let (mut slots, count) = (Vec::new(), FIRST_SLOTS.max(2 * self.slots.len()));
@@ -72,7 +76,7 @@ impl Table {
                 self.fill(vacancy, slot as u32);
             }
         }
-        heap.stored_words -= old.slots.len();
+        heap.release_stored(old.slots.len());
         Ok(())
     }
 }
