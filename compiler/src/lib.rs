@@ -14,6 +14,7 @@ pub mod print;
 pub mod prove;
 pub mod read;
 pub mod rules;
+pub mod smt;
 mod spelling;
 
 pub use analysis::{Constants, untabled_rule};

@@ -4,7 +4,8 @@
 
 #![no_main]
 
-const NAMES: [&str; 5] = ["input.eq", "input.pl", "input.rec", "input.ari", "input.trs"];
+const NAMES: [&str; 6] =
+    ["input.eq", "input.pl", "input.rec", "input.ari", "input.trs", "input.smt2"];
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&reader, text)) = input.split_first() else { return };

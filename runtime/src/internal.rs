@@ -11,6 +11,7 @@ use std::path::Path;
 use strait_compiler::{listing, read, rules};
 use strait_vm::Machine;
 
+pub use crate::smt::{Response, run_script};
 pub use crate::statement::Statement;
 pub use crate::watch::{Drawing, Watch};
 pub use strait_compiler::read::decode_text;
@@ -134,6 +135,9 @@ pub trait ProgramInternals {
     /// Whether it was read from Prolog clauses.
     fn is_prolog(&self) -> bool;
 
+    /// Whether it was read from SMT-LIB, and so is for [`run_script`].
+    fn is_script(&self) -> bool;
+
     /// This program with the rules and declarations of `text` after its own.
     fn extended(&self, loader: &Loader, name: &str, text: &str) -> Result<Program, Error>;
 
@@ -170,6 +174,10 @@ impl ProgramInternals for Program {
 
     fn is_prolog(&self) -> bool {
         self.0.module.is_prolog
+    }
+
+    fn is_script(&self) -> bool {
+        self.0.is_script
     }
 
     fn extended(&self, loader: &Loader, name: &str, text: &str) -> Result<Program, Error> {

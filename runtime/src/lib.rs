@@ -45,6 +45,7 @@ mod profile;
 mod program;
 mod query;
 mod run;
+mod smt;
 mod solve;
 mod statement;
 mod states;

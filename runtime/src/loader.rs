@@ -30,6 +30,8 @@ pub enum Format {
     Ari,
     /// Their older `.trs`.
     Trs,
+    /// SMT-LIB 2.6 and its TIP dialect, `.smt2`. It is read as rules in the notation of `.eq`.
+    Smt,
 }
 
 impl Format {
@@ -40,6 +42,7 @@ impl Format {
             Self::Rec => Syntax::Rec,
             Self::Ari => Syntax::Ari,
             Self::Trs => Syntax::Trs,
+            Self::Smt => Syntax::Smt,
         }
     }
 }

@@ -40,6 +40,7 @@ pub(crate) struct Contents {
     /// The folder of the main source.
     pub folder: Option<PathBuf>,
     pub hosts: Vec<(Symbol, Host)>,
+    pub is_script: bool,
     pub has_lazy_functions: bool,
     pub may_overlap_inside: bool,
     /// Why the rules cannot be run, if they cannot.
@@ -67,6 +68,7 @@ impl Contents {
             warnings: Vec::new(),
             folder: None,
             hosts: Vec::new(),
+            is_script: rules.script.is_some(),
             has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
             may_overlap_inside: lint::may_overlap_inside(rules),
             obstacle: (headless.map(|rule| (rule.origin, message)))

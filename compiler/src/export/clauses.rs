@@ -68,6 +68,7 @@ pub fn as_horn_clauses<'a>(
     let rules = rules.collect::<Result<_>>()?;
     let queries = queries.iter().map(|query| converter.query(query)).collect::<Result<_>>()?;
     Ok(RuleSet {
+        script: None,
         signature: converter.counterparts.signature,
         rules,
         queries,

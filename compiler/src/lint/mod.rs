@@ -34,7 +34,8 @@ pub fn slips(rules: &RuleSet, hosts: &[Symbol], budget: &Budget) -> Result<Vec<D
 
 /// The warnings of `check`, beyond [`slips()`].
 pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
-    let syntax = rules.signature.syntax();
+    // Rules that were made from a script have no slips of their own.
+    let syntax = if rules.script.is_some() { Syntax::Smt } else { rules.signature.syntax() };
     // The second kind would only repeat what a slip in the same rule has said.
     let (mut findings, mut echoes) = (Vec::new(), Vec::new());
     if matches!(syntax, Syntax::Eq | Syntax::Prolog) {

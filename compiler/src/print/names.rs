@@ -10,7 +10,7 @@ use std::fmt::Write;
 pub fn quoted_name(syntax: Syntax, name: &str, arity: usize) -> Cow<'_, str> {
     match syntax {
         Syntax::Eq if arity == 0 && matches!(name, "if" | "then" | "else") => escaped(name).into(),
-        Syntax::Eq | Syntax::Prolog => {
+        Syntax::Eq | Syntax::Smt | Syntax::Prolog => {
             let is_plain = is_plain_name(name) || arity == 0 && matches!(name, "[]" | "{}");
             if is_plain { name.into() } else { escaped(name).into() }
         }

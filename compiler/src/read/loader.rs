@@ -62,6 +62,10 @@ impl<'a: 't, 't> Loader<'a, 't> {
         }
     }
 
+    pub fn arena(&self) -> &'a Bump {
+        self.arena
+    }
+
     pub fn meter(&self) -> Meter<'t> {
         let (rules, signature) = (&self.rules.rules, &self.rules.signature);
         // The text is held twice: as the bytes given, and decoded.

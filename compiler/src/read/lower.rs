@@ -127,19 +127,8 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
                 format!("an integer may be written with at most {MAX_LITERAL_DIGITS} digits");
             return Err(Fault::at(item.span(), message));
         }
-        let magnitude = self.magnitude(digits.replace('_', "").as_bytes(), radix)?;
+        let magnitude = magnitude(self.meter, digits.replace('_', "").as_bytes(), radix)?;
         Ok(self.signature.integer(if unsigned == item.text { magnitude } else { -magnitude }))
-    }
-
-    /// Halves long numerals, since reading one digit by digit takes quadratic time.
-    fn magnitude(&self, digits: &[u8], radix: u32) -> Result<BigInt> {
-        self.meter.check(0)?;
-        if digits.len() <= 4096 {
-            return Ok(BigInt::parse_bytes(digits, radix).expect("the lexer passes only digits"));
-        }
-        let (high, low) = digits.split_at(digits.len() / 2);
-        let scale = BigInt::from(radix).pow(low.len() as u32);
-        Ok(self.magnitude(high, radix)? * scale + self.magnitude(low, radix)?)
     }
 
     /// A missing right side is `true`.
@@ -209,6 +198,17 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
         let variables = self.arena.alloc_slice_copy(&self.variables);
         Query { question, variables, origin: self.origin }
     }
+}
+
+/// Halves long numerals, since reading one digit by digit takes quadratic time.
+pub fn magnitude(meter: Meter<'_>, digits: &[u8], radix: u32) -> Result<BigInt> {
+    meter.check(0)?;
+    if digits.len() <= 4096 {
+        return Ok(BigInt::parse_bytes(digits, radix).expect("the lexer passes only digits"));
+    }
+    let (high, low) = digits.split_at(digits.len() / 2);
+    let scale = BigInt::from(radix).pow(low.len() as u32);
+    Ok(magnitude(meter, high, radix)? * scale + magnitude(meter, low, radix)?)
 }
 
 pub fn intern(signature: &mut Signature, name: &Item, arity: usize) -> Result<Symbol> {

@@ -15,6 +15,7 @@ mod operators;
 mod prefix;
 mod prolog;
 mod rec;
+mod smt;
 mod sources;
 mod tables;
 mod text;
@@ -69,6 +70,7 @@ pub fn syntax_of(path: &Path) -> Syntax {
         Some("pl") => Syntax::Prolog,
         Some("rec") => Syntax::Rec,
         Some("ari") => Syntax::Ari,
+        Some("smt2") => Syntax::Smt,
         Some("trs") => Syntax::Trs,
         _ => Syntax::Eq,
     }
@@ -99,7 +101,20 @@ pub fn read_bytes<'a>(
     budget: &Budget,
 ) -> Result<Read<'a>, ReadError> {
     let syntax = options.format.unwrap_or_else(|| syntax_of(Path::new(name)));
-    read_over(arena, Signature::new(syntax), name, bytes, folder, options, budget)
+    read_over(arena, (syntax, Signature::new(syntax)), name, bytes, folder, options, budget)
+}
+
+/// The checked form of a text that [`RuleSet::script`] holds.
+pub fn read_script<'a>(
+    arena: &'a Bump,
+    name: &str,
+    text: &str,
+    budget: &'a Budget,
+) -> Result<crate::smt::Script<'a>, ReadError> {
+    static OPTIONS: ReadOptions = ReadOptions { format: None, include_paths: Vec::new() };
+    let mut loader = Loader::new(arena, arena, Syntax::Smt, &OPTIONS, budget);
+    let main = loader.sources.add_main(name, text.as_bytes(), None);
+    main.and_then(|main| smt::read_script(&mut loader, main)).map_err(fault::Fault::unplaced)
 }
 
 /// Adds the rules and declarations of `text`, in the program's own syntax, after those it has.
@@ -111,12 +126,20 @@ pub fn read_more<'a>(
     options: &ReadOptions,
     budget: &Budget,
 ) -> Result<Read<'a>, ReadError> {
-    if !matches!(program.signature.syntax(), Syntax::Eq | Syntax::Prolog) {
+    let syntax = program.signature.syntax();
+    if !matches!(syntax, Syntax::Eq | Syntax::Prolog) || program.script.is_some() {
         let refusal = Diagnostic::error("rules can be added only to `.eq` and Prolog programs");
         return Err(ReadError::Invalid(vec![refusal]));
     }
-    let Read { rules: more, warnings } =
-        read_over(arena, program.signature, name, text.as_bytes(), None, options, budget)?;
+    let Read { rules: more, warnings } = read_over(
+        arena,
+        (syntax, program.signature),
+        name,
+        text.as_bytes(),
+        None,
+        options,
+        budget,
+    )?;
     for mut rule in more.rules {
         // A file is included once.
         if rule.origin.file == 0 || !program.files.contains(&more.files[rule.origin.file as usize])
@@ -131,14 +154,14 @@ pub fn read_more<'a>(
 
 fn read_over<'a>(
     arena: &'a Bump,
-    signature: Signature,
+    (syntax, signature): (Syntax, Signature),
     name: &str,
     bytes: &[u8],
     folder: Option<&Path>,
     options: &ReadOptions,
     budget: &Budget,
 ) -> Result<Read<'a>, ReadError> {
-    let (texts, syntax) = (Bump::new(), signature.syntax());
+    let texts = Bump::new();
     let mut loader = Loader::new(arena, &texts, syntax, options, budget);
     loader.rules.signature = signature;
     let main = loader.sources.add_main(name, bytes, folder).map_err(fault::Fault::unplaced)?;
@@ -147,6 +170,7 @@ fn read_over<'a>(
         Syntax::Prolog => prolog::read(&mut loader, main),
         Syntax::Rec => rec::read(&mut loader, main),
         Syntax::Ari => ari::read(&mut loader, main),
+        Syntax::Smt => smt::read(&mut loader, main),
         Syntax::Trs => trs::read(&mut loader, main),
     };
     loader.finish(outcome)

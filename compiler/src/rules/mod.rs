@@ -132,12 +132,14 @@ pub struct RuleSet<'a> {
     pub queries: Vec<Query<'a>>,
     /// Source names, relative to the main file's folder so that compiled files are repeatable.
     pub files: Vec<String>,
+    /// The SMT-LIB text that the rules were made from. Models are evaluated by it.
+    pub script: Option<&'a str>,
 }
 
 impl RuleSet<'_> {
     pub fn new(syntax: Syntax) -> Self {
         let signature = Signature::new(syntax);
-        Self { signature, rules: Vec::new(), queries: Vec::new(), files: Vec::new() }
+        Self { signature, rules: Vec::new(), queries: Vec::new(), files: Vec::new(), script: None }
     }
 
     /// Whether this place is in one of the built-in libraries.
@@ -164,6 +166,7 @@ impl RuleSet<'_> {
             rules,
             queries: Vec::new(),
             files: self.files.clone(),
+            script: None,
         }
     }
 

@@ -86,7 +86,7 @@ impl Operators {
     /// The operators of a program that declares none.
     pub fn standard(syntax: Syntax) -> Self {
         let table = match syntax {
-            Syntax::Eq => EQ_OPERATORS,
+            Syntax::Eq | Syntax::Smt => EQ_OPERATORS,
             Syntax::Prolog => PROLOG_OPERATORS,
             Syntax::Rec | Syntax::Ari | Syntax::Trs => &[],
         };

@@ -17,6 +17,8 @@ pub enum Syntax {
     Rec,
     Ari,
     Trs,
+    /// Only names a reader. A script becomes rules whose notation is `Eq`.
+    Smt,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -68,6 +70,7 @@ impl Signature {
     /// Holds the fixed symbols. Only `.eq` and Prolog text can name them: elsewhere `+`, `if` and
     /// `true` are symbols like any other.
     pub fn new(syntax: Syntax) -> Self {
+        let syntax = if syntax == Syntax::Smt { Syntax::Eq } else { syntax };
         let mut signature = Self {
             syntax,
             entries: Vec::new(),

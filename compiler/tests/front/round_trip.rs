@@ -22,7 +22,7 @@ const ODD_NAMES: &[&str] = &[
 fn random_signature(random: &mut Rng, syntax: Syntax) -> Signature {
     let mut signature = Signature::new(syntax);
     let names = match syntax {
-        Syntax::Eq | Syntax::Prolog => [OPERATOR_NAMES, ODD_NAMES].concat(),
+        Syntax::Eq | Syntax::Smt | Syntax::Prolog => [OPERATOR_NAMES, ODD_NAMES].concat(),
         Syntax::Rec => vec!["f", "Big", "0", "x'", "O\"1", "a-b", "é", "if", "EVAL"],
         Syntax::Ari => {
             vec!["f", "0", "+", "=", "->*", "a b", "a,b", "(", ";", ":", ".", "a.", "", "é", "'"]

@@ -28,7 +28,7 @@ pub(super) fn find(
     hosts: &[Symbol],
     budget: &Budget,
 ) -> Result<Vec<Finding>, Stop> {
-    if rules.signature.syntax() != Syntax::Eq {
+    if rules.signature.syntax() != Syntax::Eq || rules.script.is_some() {
         return Ok(Vec::new());
     }
     let program = Program { rules, by_symbol: rules.rules_by_symbol(), hosts };

@@ -28,7 +28,7 @@ fn ensure(holds: bool, what: &'static str) -> Result {
 
 /// Symbols keep their numbers for as long as [`Symbol::FIXED`] is what it was when they were encoded.
 pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
-    let [signature, files, rules, queries, tables] = sections(bytes)?;
+    let ([signature, files, rules, queries, tables], script) = sections(bytes)?;
     let (mut signature, symbols) = signature.whole(Input::signature)?;
     tables.whole(|input| input.list(|input| input.table(&mut signature, &symbols)))?;
     let files = files.whole(Input::files)?;
@@ -37,18 +37,20 @@ pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
         Terms { arena, signature: &signature, symbols, file_count, variable_count: 0, open };
     let rules = rules.whole(|input| input.list(|input| terms.rule(input)))?;
     let queries = queries.whole(|input| input.list(|input| terms.query(input)))?;
-    Ok(RuleSet { signature, rules, queries, files })
+    let script = script.map(|input| input.whole(Input::text)).transpose()?;
+    let script = script.map(|text| &*arena.alloc_str(text));
+    Ok(RuleSet { signature, rules, queries, files, script })
 }
 
 /// The signature and the file names alone, without a look at the rules.
 pub fn decode_signature(bytes: &[u8]) -> Result<(Signature, Vec<String>)> {
-    let [signature, files, .., tables] = sections(bytes)?;
+    let ([signature, files, .., tables], _) = sections(bytes)?;
     let (mut signature, symbols) = signature.whole(Input::signature)?;
     tables.whole(|input| input.list(|input| input.table(&mut signature, &symbols)))?;
     Ok((signature, files.whole(Input::files)?))
 }
 
-fn sections(bytes: &[u8]) -> Result<[Input<'_>; 5]> {
+fn sections(bytes: &[u8]) -> Result<([Input<'_>; 5], Option<Input<'_>>)> {
     const KNOWN: [u64; 5] =
         [section::SIGNATURE, section::FILES, section::RULES, section::QUERIES, section::TABLES];
     let mut input = Input(bytes);
@@ -57,13 +59,14 @@ fn sections(bytes: &[u8]) -> Result<[Input<'_>; 5]> {
         version if version > VERSION => return Err(DecodeError::Newer),
         _ => {}
     }
-    let mut found = [None; 5];
+    let (mut found, mut script) = ([None; 5], None);
     while !input.0.is_empty() {
         let (tag, content) = (input.number()?, input.bytes()?);
         match KNOWN.iter().position(|&known| known == tag) {
             Some(index) => {
                 ensure(found[index].replace(Input(content)).is_none(), "repeated section")?
             }
+            None if tag == section::SCRIPT => script = Some(Input(content)),
             None if tag % 2 == 0 => return Err(DecodeError::Newer),
             None => {}
         }
@@ -71,7 +74,7 @@ fn sections(bytes: &[u8]) -> Result<[Input<'_>; 5]> {
     // Without their section, the list of tables is empty.
     found[4].get_or_insert(Input(&[0]));
     let found: Vec<_> = found.into_iter().flatten().collect();
-    found.try_into().map_err(|_| DecodeError::Truncated)
+    Ok((found.try_into().map_err(|_| DecodeError::Truncated)?, script))
 }
 
 #[derive(Clone, Copy)]

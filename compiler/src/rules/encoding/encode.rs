@@ -23,6 +23,9 @@ pub fn encode(rules: &RuleSet) -> Vec<u8> {
     if !tables.is_empty() {
         out.section(section::TABLES, |out| out.list(&tables, Output::table));
     }
+    if let Some(script) = rules.script {
+        out.section(section::SCRIPT, |out| out.bytes(script.as_bytes()));
+    }
     out.0
 }
 

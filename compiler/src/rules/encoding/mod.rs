@@ -21,6 +21,7 @@ mod section {
     pub const QUERIES: u64 = 8;
     /// Only in a program that declares some.
     pub const TABLES: u64 = 10;
+    pub const SCRIPT: u64 = 21;
 }
 
 /// The low two bits of a node.

@@ -10,7 +10,7 @@ use strait::internal::Drawing;
 #[command(
     version,
     about = "Runs programs written as equations: forwards by rewriting, backwards by narrowing",
-    after_help = "FILE is a source (.eq, .pl, .rec, .ari, .trs), a bytecode file, or - for standard input.\n\n\
+    after_help = "FILE is a source (.eq, .pl, .rec, .ari, .trs, .smt2), a bytecode file, or - for standard input.\n\n\
         Exit status: 0 done; 1 no solution, or a test failed; 2 bad input; 3 stopped by a limit; 130 interrupted."
 )]
 pub struct Arguments {
@@ -292,6 +292,7 @@ choices!(Format => strait::Format {
     Rec => Rec,
     Ari => Ari,
     Trs => Trs,
+    #[value(alias = "smt")] Smt2 => Smt,
 });
 
 choices!(Engine => strait::Tier {

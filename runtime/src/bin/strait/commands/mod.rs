@@ -6,6 +6,7 @@ mod manual;
 mod profile;
 mod queries;
 mod repl;
+mod script;
 mod search;
 mod test;
 mod transform;
@@ -56,6 +57,7 @@ fn last_resort(command: &Command, session: &Session) -> LastResort {
     let counts_answers = matches!(command, Command::Solve { .. }) && !options.quiet;
     let counts_states = matches!(command, Command::Search { .. }) && !options.quiet;
     let gives_verdict = matches!(command, Command::Infeasible { .. });
+    let is_script = matches!(command, Command::Run { file } if script::is_named_so(file, &options));
     Box::new(move |stop| {
         if crate::output::take_over() {
             let mut session = Session::new(options);
@@ -66,6 +68,8 @@ fn last_resort(command: &Command, session: &Session) -> LastResort {
             }
             let ending = if gives_verdict {
                 transform::show_verdict(&mut session, Verdict::Unknown, &stop.to_string())
+            } else if is_script {
+                script::give_up(&mut session, stop)
             } else {
                 Err(stop.into())
             };
@@ -93,7 +97,12 @@ fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
             })
         }
         Command::Run { file } => {
-            let program = session.load(&file)?;
+            let program = match session.load(&file) {
+                Err(Error::Stopped(stop)) if script::is_named_so(&file, &session.options) => {
+                    return script::give_up(session, stop);
+                }
+                loaded => loaded?,
+            };
             session.with_engine(&program, |session, engine| queries::run(session, engine, &program))
         }
         Command::Compile { file, output } => compile(session, &file, output),

@@ -19,6 +19,9 @@ pub fn solve(session: &mut Session, engine: &mut Engine, goal: &str) -> Result<E
 }
 
 pub fn run(session: &mut Session, engine: &mut Engine, program: &Program) -> Result<Ending, Error> {
+    if program.is_script() {
+        return super::script::run(session, engine);
+    }
     if program.query_count() == 0 {
         remark("warning: the file has no queries");
     }
