@@ -227,3 +227,62 @@ fn answers_stand_for_exactly_the_solutions() {
     }
     assert!(refuted >= 10 && listed >= 10 && constrained >= 10, "{refuted} {listed} {constrained}");
 }
+
+/// A sum or a product of the accumulator `A`, the step `M` and small numbers.
+fn moved(random: &mut Rng, term: &str, depth: u32) -> String {
+    let other = random.choice(["M", "M", "A", "1", "2", "3", "0", "(-1)"]).unwrap();
+    let term = match random.u8(..8) {
+        0..3 => format!("({term} + {other})"),
+        3 => format!("({other} + {term})"),
+        4 => format!("({term} - {other})"),
+        5 => format!("({} * {term})", if other == "A" { "2" } else { other }),
+        6 => {
+            format!("(if M {} 0 then {term} + 1 else {other})", random.choice(["=", ">"]).unwrap())
+        }
+        _ => term.into(),
+    };
+    if depth > 0 && random.bool() { moved(random, &term, depth - 1) } else { term }
+}
+
+#[test]
+fn a_bound_on_an_accumulator_loses_no_solution() {
+    let (mut ended, mut solutions) = (0, 0);
+    for seed in seeds(60) {
+        let random = &mut Rng::with_seed(seed);
+        let step = if random.u8(..4) == 0 { moved(random, "M", 0) } else { "M".into() };
+        let call = format!("f(N, {step}, {})", moved(random, "A", 1));
+        let right = if random.u8(..4) == 0 { moved(random, &call, 0) } else { call };
+        let first = if random.u8(..4) == 0 { "f(s(z), M, 2) -> M.\n" } else { "" };
+        let last = if random.bool() { moved(random, "A", 0) } else { "A".into() };
+        let source = match random.bool() {
+            true => format!("{first}f(z, M, A) -> {last}.\nf(s(N), M, A) -> {right}."),
+            false => format!(
+                "{first}f(N, M, A) -> if zero(N) then {last} else {}.
+                zero(z) -> true. zero(s(_)) -> false. less(s(N)) -> N.",
+                right.replace("f(N", "f(less(N)")
+            ),
+        };
+        let mut engine = Setup::Interpreted.engine(&Program::compile(&source).unwrap());
+        engine.set_limits(strait::Limits::default().steps(300));
+        let numeral = |count| format!("{}z{}", "s(".repeat(count), ")".repeat(count));
+        let arguments = format!("{}, {}", random.i8(-1..=3), random.i8(-1..=2));
+        let value = |count| engine.eval(&format!("f({}, {arguments})", numeral(count))).unwrap();
+        let values: Vec<Term> = (0..8).map(value).collect();
+        let goal = format!("f(N, {arguments}) = {}", values[random.usize(..4)]);
+        let Ok(answers) = engine.solve(&goal).unwrap().collect::<Result<Vec<_>, _>>() else {
+            continue;
+        };
+        ended += 1;
+        for (count, value) in values.iter().enumerate() {
+            let covers = |answer: &Answer| {
+                let text = answer.get("N").unwrap().to_string();
+                text == numeral(count) || text.contains('_') && text.matches('s').count() <= count
+            };
+            if goal.ends_with(&format!("= {value}")) {
+                assert!(answers.iter().any(covers), "seed {seed}:\n{source}\n?- {goal}. % {count}");
+                solutions += 1;
+            }
+        }
+    }
+    assert!(5 * ended >= seeds(60).count() && solutions >= ended, "{ended} {solutions}");
+}

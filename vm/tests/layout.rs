@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// The revision, and the checksum of the stored types' definitions under it.
-const LAYOUT: (u32, u32) = (6, 102945019);
+const LAYOUT: (u32, u32) = (7, 402020832);
 
 /// The definition of each type that can be serialized, without comments, spaces or visibility.
 fn stored_types(path: &Path) -> Vec<String> {

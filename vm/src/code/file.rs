@@ -6,7 +6,7 @@ use crate::Symbol;
 const MAGIC: &[u8; 8] = b"\x89EQB\r\n\x1a\n";
 const FORMAT_VERSION: u32 = 1;
 /// Raise this when the meaning of stored code changes while the instruction table does not.
-const CODE_REVISION: u32 = 6;
+const CODE_REVISION: u32 = 7;
 const HEADER_BYTES: usize = 32;
 const CHECKSUM_BYTES: usize = 4;
 pub const MAX_FILE_BYTES: u64 = 1 << 32;

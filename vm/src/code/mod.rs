@@ -17,8 +17,8 @@ pub(crate) use instructions::view;
 pub use instructions::{Family, Flow, Instruction, Opcode};
 pub use liveness::{RegisterSet, walk_live};
 pub use module::{
-    ArgumentPath, Checkpoint, Clause, Function, Measure, Module, Note, NoteKind, Pattern, Precheck,
-    Procedure, SizeBound, SymbolCode, TableKind, TestedPart, Variant,
+    Accumulator, ArgumentPath, Checkpoint, Clause, Function, Measure, Module, Note, NoteKind,
+    Pattern, Precheck, Procedure, SizeBound, SymbolCode, TableKind, TestedPart, Variant,
 };
 pub(crate) use operands::Cursor;
 pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, ProcedureId, Use};

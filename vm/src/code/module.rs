@@ -172,6 +172,22 @@ impl SizeBound {
     }
 }
 
+/// An argument that bounds a call's result, if that is an integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Accumulator {
+    pub argument: u8,
+    /// A bit for each argument that must not be negative, for this to hold.
+    pub naturals: u8,
+    /// The result less the argument.
+    pub gain: Interval,
+}
+
+impl Accumulator {
+    pub fn assumes(self, argument: usize) -> bool {
+        argument < u8::BITS as usize && self.naturals >> argument & 1 == 1
+    }
+}
+
 /// A part of a call that conditions look at. It is well formed if it is unbound.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct TestedPart {
@@ -220,6 +236,7 @@ pub struct Procedure {
     pub sizes: [SizeBound; 2],
     /// The integers that its result can be.
     pub range: Interval,
+    pub accumulator: Option<Accumulator>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

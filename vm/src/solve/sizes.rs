@@ -82,7 +82,8 @@ impl Solver<'_> {
     #[inline(never)]
     fn check_sizes(&mut self) -> bool {
         let mut check = self.bounded_calls();
-        let is_outgrown = Measure::ALL.into_iter().any(|measure| check.finds_excess(measure));
+        let is_outgrown = Measure::ALL.into_iter().any(|measure| check.finds_excess(measure))
+            || self.has_overrun_accumulator();
         let (effort, was_enough) = (check.effort, check.effort < check.most_effort);
         let sizes = &mut self.state.sizes;
         let cost = effort as i64 * TERM_COST;

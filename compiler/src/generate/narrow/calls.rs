@@ -197,6 +197,7 @@ impl<'o, 'a: 'o> Writer<'_, 'o, 'a> {
 
         let test = Term::new(arena, Head::Variable(self.variables.len() as u32), &[]);
         let source = |test, right| Source {
+            bounds: self.bounded_ifs.of(self.owner, term, &variables),
             owner: self.owner,
             origin: self.output.origin,
             ..Source::new(

@@ -3,6 +3,7 @@
 //! A procedure starts with whatever can simplify its call: the simplifier, if the arguments are
 //! closed; then the rules that need tests of their own. `narrow` deals with all other rules.
 
+mod bounds;
 mod calls;
 mod complements;
 mod function;
@@ -21,6 +22,7 @@ use super::{CompileError, Goal, list_of};
 use crate::analysis::{Analysis, Derivability, Sizes};
 use crate::prove::priority::Priority;
 use crate::rules::{Head, Origin, Symbol, Term};
+use bounds::{BoundedIfs, Bounds};
 use rustc_hash::FxHashMap;
 use source::Source;
 use std::collections::VecDeque;
@@ -44,6 +46,7 @@ pub(super) struct Writer<'g, 'o, 'a> {
     shared: FxHashMap<(Symbol, Vec<Use>, bool), Use>,
     derivability: Option<&'g Derivability>,
     sizes: Option<&'g Sizes>,
+    bounded_ifs: BoundedIfs<'a>,
     owner: Option<u32>,
     /// Whether a rule's conditions are only being tested, so that the attempt keeps their calls.
     shares_calls: bool,
@@ -88,12 +91,15 @@ pub(super) fn compile<'o, 'a: 'o>(
     let mut writer = Writer::new(output, Some(&derivability), first_rules + tabled.len() as u32);
     writer.sizes = Some(&sizes);
     let mut function = |writer: &mut Writer<'_, 'o, 'a>, symbol: Symbol| {
+        let accumulator = analysis.accumulator(symbol, &ranges, writer.output.budget)?;
+        let bounds = Bounds { range: ranges[symbol.index()], accumulator };
+        writer.bounded_ifs.add(analysis, symbol, bounds);
         let mut procedure = writer.function(analysis, &priority, symbol)?;
         (procedure.derives, procedure.is_total) =
             (derivability.of_function(symbol), total[symbol.index()].is_some());
         procedure.sizes = sizes.of_function(symbol);
         procedure.tested_parts = total[symbol.index()].take().unwrap_or_default();
-        procedure.range = ranges[symbol.index()];
+        bounds.apply_to(&mut procedure);
         Emitted::Ok(procedure)
     };
     for symbol in analysis.defined() {
@@ -158,6 +164,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             shared,
             derivability,
             sizes: None,
+            bounded_ifs: BoundedIfs::default(),
             owner: None,
             shares_calls: false,
             has_lazy,
@@ -220,6 +227,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
             derives: Pattern::Any,
             sizes: Default::default(),
             range: Interval::ALL,
+            accumulator: None,
         })
     }
 
@@ -264,6 +272,7 @@ impl<'g, 'o, 'a: 'o> Writer<'g, 'o, 'a> {
         procedure.needs_search = calls.any(|symbol| symbols[symbol.index()].needs_search);
         procedure.is_obligatory = sources.iter().any(|source| source.is_shadowed);
         procedure.is_total = true;
+        sources[0].bounds.inspect(|bounds| bounds.apply_to(&mut procedure));
         let clauses = sources.iter().map(|source| (&source.patterns[..], source.right));
         // Modulo a theory, a pattern need not match the argument in its own position.
         let is_free = sources.iter().all(|it| it.symbol.is_none() && it.retried.is_none());

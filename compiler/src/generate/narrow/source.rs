@@ -1,5 +1,6 @@
 //! What a clause is compiled from: a rule, or a part of one.
 
+use super::bounds::Bounds;
 use crate::generate::theory::Modular;
 use crate::rules::{Condition, Origin, Symbol, Term};
 use strait_vm::code::ProcedureId;
@@ -31,6 +32,8 @@ pub(super) struct Source<'a> {
     pub rest: Option<Term<'a>>,
     /// The rule whose every match its procedure tries first.
     pub retried: Option<std::rc::Rc<Modular<'a>>>,
+    /// On the result of its procedure, if that is an `if`.
+    pub bounds: Option<Bounds>,
 }
 
 impl<'a> Source<'a> {
@@ -54,6 +57,7 @@ impl<'a> Source<'a> {
             narrows: true,
             rest: None,
             retried: None,
+            bounds: None,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! What happens when a constraint on integers has to wait.
 
 use super::domain::{Domain, Held, Source};
-use crate::code::ProcedureId;
+use crate::code::{Accumulator, ProcedureId, Use};
 use crate::solve::Solver;
 use crate::solve::goal::{Goal, Task};
 use crate::solve::waiting::waiters;
@@ -96,6 +96,22 @@ fn closes_cycle(heap: &Heap, order: Order) -> bool {
         next = pending.pop();
     }
     false
+}
+
+/// The integers that a call can give, if enough is known of its arguments.
+#[inline(never)]
+fn accumulated(
+    heap: &Heap,
+    accumulator: Accumulator,
+    arity: usize,
+    argument: &dyn Fn(usize) -> Value,
+) -> Option<Interval> {
+    // A file may name any argument, and hold any two numbers.
+    let range = |index| Some(Domain::of(heap, heap.resolve(argument(index)))?.range);
+    let start = range(Some(accumulator.argument.into()).filter(|&index| index < arity)?)?;
+    let gain = Interval::new(accumulator.gain.low(), accumulator.gain.high());
+    let mut assumed = (0..arity).filter(|&index| accumulator.assumes(index));
+    assumed.all(|index| range(index).and_then(Interval::low) >= Some(0)).then(|| start.plus(gain))
 }
 
 impl Solver<'_> {
@@ -207,7 +223,7 @@ impl Solver<'_> {
         self.propagate(|solver| solver.restrict(term, domain))
     }
 
-    /// Holds a call's resolved result, if that is an integer, to the range of its function.
+    /// Holds the resolved result of the call in the registers, if that is an integer, to its range.
     #[inline(always)]
     pub(in crate::solve) fn keep_in_range(
         &mut self,
@@ -217,14 +233,46 @@ impl Solver<'_> {
         if !self.core.heap.has_domain(result) {
             return Ok(true);
         }
-        let range = self.range_of(id);
+        let range = self.range_in_registers(id);
         self.propagate(|solver| solver.restrict(result, range.into()))
     }
 
-    /// Whether a call's result is a number that its function never gives.
+    /// Whether the result of the call in the registers is a number that it never gives.
     #[inline(always)]
     pub(in crate::solve) fn is_out_of_range(&self, id: ProcedureId, result: Value) -> bool {
-        result.is_small() && !self.range_of(id).contains(result.small())
+        result.is_small() && !self.range_in_registers(id).contains(result.small())
+    }
+
+    /// Whether the accumulator of a pending call has passed its result since the call began to wait.
+    pub(in crate::solve) fn has_overrun_accumulator(&self) -> bool {
+        let heap = &self.core.heap;
+        self.state.goals.living(heap).any(|goal| match goal.task(heap) {
+            Task::Procedure(id) => Domain::of(heap, goal.result(heap)).is_some_and(|result| {
+                let range = self.range_of_call(id, &|index| goal.argument(heap, index));
+                range.meet(result.range).is_empty()
+            }),
+            _ => false,
+        })
+    }
+
+    #[inline(always)]
+    fn range_in_registers(&self, id: ProcedureId) -> Interval {
+        let registers = self.state.tables.window();
+        self.range_of_call(id, &|index| registers.get(Use(index as u32)))
+    }
+
+    /// The range of a function, narrowed by what a call has in its accumulator.
+    #[inline(always)]
+    pub(super) fn range_of_call(
+        &self,
+        id: ProcedureId,
+        argument: &dyn Fn(usize) -> Value,
+    ) -> Interval {
+        let (procedure, range) = (&self.core.module.procedures[id.0 as usize], self.range_of(id));
+        let Some(accumulator) = procedure.accumulator else { return range };
+        let arity = (procedure.parameters as usize).saturating_sub(1);
+        accumulated(&self.core.heap, accumulator, arity, argument)
+            .map_or(range, |it| it.meet(range))
     }
 
     #[inline(always)]

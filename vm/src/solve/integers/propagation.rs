@@ -146,7 +146,8 @@ impl Solver<'_> {
                 self.narrow_domain(held, domain)
             }
             Task::Procedure(id) if heap.has_domain(goal.result(heap)) => {
-                self.restrict(goal.result(heap), self.range_of(id).into())
+                let range = self.range_of_call(id, &|index| goal.argument(heap, index));
+                self.restrict(goal.result(heap), range.into())
             }
             _ => Ok(true),
         }

@@ -3,8 +3,11 @@
 //! The solver holds each call to its range, which is what makes `length(L) = 3` end. Ranges start
 //! empty and grow until every rule fits; a bound that keeps moving is dropped.
 
+mod accumulators;
+
 use super::{Analysis, Goal, Role, goals_of};
 use crate::rules::{Head, Rule, Symbol, Term, Theory};
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 use strait_vm::{Budget, Interval, Stop, is_arithmetic};
 
@@ -18,13 +21,13 @@ type Known = Vec<(u32, Interval)>;
 
 struct Inference<'i, 'r, 'a> {
     analysis: &'i Analysis<'r, 'a>,
-    ranges: Vec<Interval>,
+    ranges: Cow<'i, [Interval]>,
 }
 
 impl Analysis<'_, '_> {
     /// For each symbol, an interval that holds every integer that a call of it can give.
     pub fn integer_ranges(&self, budget: &Budget) -> Result<Vec<Interval>, Stop> {
-        let ranges = vec![Interval::EMPTY; self.roles.len()];
+        let ranges = vec![Interval::EMPTY; self.roles.len()].into();
         let (mut inference, mut growths) =
             (Inference { analysis: self, ranges }, vec![0; self.roles.len()]);
         // Callees come first, so that only a recursion makes a range grow often.
@@ -50,18 +53,21 @@ impl Analysis<'_, '_> {
                 let low = range.low().filter(|_| range.low() == old.low());
                 range = Interval::new(low, range.high().filter(|_| range.high() == old.high()));
             }
-            inference.ranges[symbol.index()] = range;
+            inference.ranges.to_mut()[symbol.index()] = range;
             pending.extend(self.callers(symbol).map(place));
         }
         // Derivability already knows the functions that give no integer.
-        let ranges = inference.ranges.into_iter();
+        let ranges = inference.ranges.iter().copied();
         Ok(ranges.map(|range| if range.is_empty() { Interval::ALL } else { range }).collect())
     }
 }
 
 impl Inference<'_, '_, '_> {
     fn of_rule(&self, rule: &Rule<'_>) -> Interval {
-        let mut known = Known::new();
+        self.of_term(rule.right, &mut self.after_conditions(rule, Known::new()), MOST_DEPTH)
+    }
+
+    fn after_conditions(&self, rule: &Rule<'_>, mut known: Known) -> Known {
         for goal in goals_of(rule.conditions, &|symbol| self.analysis.role(symbol)) {
             match goal {
                 Goal::Join { left, right, .. } => {
@@ -73,7 +79,7 @@ impl Inference<'_, '_, '_> {
                 Goal::Reach { .. } => {}
             }
         }
-        self.of_term(rule.right, &mut known, MOST_DEPTH)
+        known
     }
 
     /// Narrows each side of a comparison that is a variable. The other side gets a shallow look,
@@ -83,18 +89,21 @@ impl Inference<'_, '_, '_> {
             let Some(variable) = side.variable().filter(|_| known.len() < 4 * MOST_DEPTH) else {
                 continue;
             };
+            let (own, number) = (self.of_term(side, known, 1), other.head());
             let other = self.of_term(other, known, 2);
             let gap = i64::from(matches!(comparison, Symbol::LESS | Symbol::GREATER));
             let range = match (comparison, is_left) {
                 (Symbol::EQUAL, _) => other,
+                (Symbol::DIFFER, _) if matches!(number, Head::Integer(it) if own.low() == Some(it.into())) => {
+                    other.above(1)
+                }
                 (Symbol::LESS | Symbol::LESS_OR_EQUAL, true)
                 | (Symbol::GREATER | Symbol::GREATER_OR_EQUAL, false) => other.below(gap),
                 (Symbol::LESS | Symbol::LESS_OR_EQUAL, false)
                 | (Symbol::GREATER | Symbol::GREATER_OR_EQUAL, true) => other.above(gap),
                 _ => continue,
             };
-            let narrowed = self.of_term(side, known, 1).meet(range);
-            known.push((variable, narrowed));
+            known.push((variable, own.meet(range)));
         }
     }
 
