@@ -12,11 +12,16 @@ import timing
 
 # How often each program runs: about a second in SWI-Prolog.
 ROUNDS = {
+    "calculator": 400,
     "calculus": 600,
+    "census": 90,
     "flights": 150,
     "interpreter": 800,
+    "ledger": 80,
     "patterns": 200,
+    "planner": 150,
     "polynomials": 400,
+    "rewriter": 70,
     "tautology": 20,
     "types": 150,
 }

@@ -11,6 +11,7 @@ pub mod generate;
 pub mod lint;
 pub mod listing;
 pub mod print;
+pub mod prolog;
 pub mod prove;
 pub mod read;
 pub mod rules;

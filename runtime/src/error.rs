@@ -40,6 +40,9 @@ pub enum Error {
     /// The running program made a mistake, such as a division by zero in Prolog.
     #[error("{0}")]
     Fault(String),
+    /// A Prolog program has called `halt`, with this status. The engine can be used again.
+    #[error("the program has halted with status {0}")]
+    Halted(u8),
     /// A limit was reached, or the work was cancelled. The engine can be used again.
     #[error(transparent)]
     Stopped(#[from] Stop),

@@ -138,6 +138,9 @@ pub trait ProgramInternals {
     /// Whether it was read from SMT-LIB, and so is for [`run_script`].
     fn is_script(&self) -> bool;
 
+    /// Whether it has Prolog directives that run before its first goal.
+    fn has_directives(&self) -> bool;
+
     /// This program with the rules and declarations of `text` after its own.
     fn extended(&self, loader: &Loader, name: &str, text: &str) -> Result<Program, Error>;
 
@@ -170,6 +173,10 @@ impl ProgramInternals for Program {
         let module = self.module(true, &strait_vm::Budget::default())?;
         let total = module.procedures.iter().filter(|procedure| procedure.is_total);
         Ok(total.filter_map(|it| Some(self.0.signature.name(it.symbol?))).collect())
+    }
+
+    fn has_directives(&self) -> bool {
+        self.0.own.has_directives
     }
 
     fn is_prolog(&self) -> bool {

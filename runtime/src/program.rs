@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 use strait_compiler::diagnostic as inner;
 use strait_compiler::generate::{self, CompileError};
 use strait_compiler::lint;
+use strait_compiler::prolog::Own;
 use strait_compiler::rules::{self, Origin, RuleSet, Signature, Symbol};
 use strait_vm::Budget;
 use strait_vm::code::{BytecodeFile, InvalidCode, Verified};
@@ -41,6 +42,8 @@ pub(crate) struct Contents {
     pub folder: Option<PathBuf>,
     pub hosts: Vec<(Symbol, Host)>,
     pub is_script: bool,
+    /// The predicates of a Prolog program.
+    pub own: Own,
     pub has_lazy_functions: bool,
     pub may_overlap_inside: bool,
     /// Why the rules cannot be run, if they cannot.
@@ -69,6 +72,7 @@ impl Contents {
             folder: None,
             hosts: Vec::new(),
             is_script: rules.script.is_some(),
+            own: Own::of(rules),
             has_lazy_functions: signature.symbols().any(|symbol| signature.is_lazy(symbol)),
             may_overlap_inside: lint::may_overlap_inside(rules),
             obstacle: (headless.map(|rule| (rule.origin, message)))

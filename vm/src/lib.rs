@@ -22,7 +22,7 @@ pub use self::core::{Counts, HostFunction, Tier, Totals, observer};
 pub use budget::{Budget, Stop};
 pub use machine::{Division, Machine};
 pub use region::save_address_space;
-pub use solve::{Mode, policies};
+pub use solve::{Mode, policies, prolog};
 pub use term::symbol::{self, Symbol};
 pub use term::{
     Answer, Digest, Digests, Fault, Graph, Halt, Interval, PrintOrder, Shape, Shapes, Theory,

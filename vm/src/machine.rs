@@ -98,9 +98,9 @@ impl Machine {
         self.core.add_symbol(arity, name)
     }
 
-    /// The first symbol with this one's name. Prolog programs can make new symbols from old names.
-    pub fn name_of(&self, symbol: Symbol) -> Symbol {
-        self.core.name_of(symbol)
+    /// What a Prolog program keeps between goals, with the names of the symbols that it has made.
+    pub fn world(&mut self) -> Result<&mut crate::prolog::World, Stop> {
+        self.solver.world(&self.core.module)
     }
 
     pub fn set_host_function(&mut self, symbol: Symbol, function: HostFunction) {
@@ -222,7 +222,13 @@ impl Machine {
     /// The next answer to the goal that was started last, or None once it is proved that there is
     /// no other. After an error the search must not be used again.
     pub fn next_answer(&mut self, search: &mut Search) -> Result<Option<Answer>, Halt> {
-        self.solver.explore(&mut self.core, &mut self.simplifier, |space| search.next(space))
+        let Self { core, simplifier, solver, .. } = self;
+        loop {
+            match solver.explore(core, simplifier, |space| search.next(space)) {
+                Err(halt) => solver.recover(core, simplifier, halt)?,
+                found => return found,
+            }
+        }
     }
 
     /// After a published strategy's last answer: a function whose calls it could not compare, if

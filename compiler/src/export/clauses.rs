@@ -5,6 +5,7 @@ use super::naming::Counterparts;
 use super::program::Program;
 use super::{Exporter, Result};
 use crate::print::{mention, query_to_string, rule_to_string};
+use crate::prolog::{Own, directive_of};
 use crate::rules::{Condition, Origin, Query, Question, Relation, Rule, RuleKind, RuleSet};
 use crate::rules::{Signature, Symbol, Syntax, Term};
 use bumpalo::Bump;
@@ -23,14 +24,22 @@ impl Exporter for Verbatim<'_> {
         let Program { set, signature, by_symbol, .. } = &self.0;
         let mut text = String::from(":- set_prolog_flag(occurs_check, true).\n");
         text += &operator_directives(&signature.operators, Syntax::Prolog);
-        for predicate in by_symbol.iter().filter(|clauses| !clauses.is_empty()) {
+        // Declarations go first, and the other directives last, when all that they call is there.
+        let directive = |rule: &Rule<'_>| {
+            directive_of(signature, rule).map(|it| Own::is_declaration(signature, it))
+        };
+        let directives =
+            |declares| set.rules.iter().filter(move |rule| directive(rule) == Some(declares));
+        let line = |rule: &Rule<'_>| rule_to_string(signature, rule) + "\n";
+        text.extend(directives(true).map(line));
+        for predicate in by_symbol
+            .iter()
+            .filter(|it| it.first().is_some_and(|&first| directive(&set.rules[first]).is_none()))
+        {
             text.push('\n');
-            text.extend(
-                predicate
-                    .iter()
-                    .map(|&clause| rule_to_string(signature, &set.rules[clause]) + "\n"),
-            );
+            text.extend(predicate.iter().map(|&clause| line(&set.rules[clause])));
         }
+        text.extend(directives(false).map(line));
         Ok(text)
     }
 
@@ -61,6 +70,9 @@ pub fn as_horn_clauses<'a>(
         Counterparts::new(from, Signature::new(Syntax::Eq), |symbol| from.name(symbol).to_owned());
     let converter = Converter { arena, program, counterparts };
     let rules = program.set.rules.iter().map(|clause| {
+        if directive_of(from, clause).is_some() {
+            return program.refuse(clause.origin, "a directive");
+        }
         let left = converter.call(clause.left, clause.origin)?;
         let conditions = converter.body(clause.right, clause.origin)?;
         Ok(Rule { kind: RuleKind::Choice, left, right: Term::TRUE, conditions, ..*clause })

@@ -4,7 +4,7 @@ mod body;
 mod bottom_up;
 mod narrow;
 mod output;
-mod prolog;
+pub mod prolog;
 mod registers;
 mod simplify;
 pub mod states;
@@ -39,7 +39,7 @@ pub struct Options {
     pub only_to_evaluate: bool,
 }
 
-/// Compiles a program. A Prolog program's signature gains the symbols of the built-in predicates.
+/// Compiles a program. A Prolog program's signature gains the symbols of the library's part.
 pub fn compile<'a>(
     arena: &'a Bump,
     program: &mut RuleSet<'a>,
@@ -94,7 +94,8 @@ pub struct Goal<'g, 'a> {
     pub parameters: &'g [u32],
 }
 
-/// Adds a goal's procedure to a module that has all the symbols of `signature`.
+/// Adds a goal's procedure to a module that has all the symbols of `signature`. Prolog's goals go
+/// through [`prolog::link_goal`] instead.
 pub fn compile_goal<'a>(
     arena: &'a Bump,
     signature: &Signature,
@@ -104,11 +105,7 @@ pub fn compile_goal<'a>(
 ) -> Result<ProcedureId, CompileError> {
     let parameters = list_of(arena, goal.parameters);
     let mut output = Output::new(module, signature, arena, budget);
-    if signature.syntax() == Syntax::Prolog {
-        prolog::compile_goal(goal, parameters, &mut output)
-    } else {
-        narrow::compile_goal(goal, parameters, &mut output)
-    }
+    narrow::compile_goal(goal, parameters, &mut output)
 }
 
 /// The list of these variables.

@@ -5,6 +5,7 @@ mod cases;
 mod dead_rules;
 mod names;
 mod overlaps;
+mod predicates;
 mod slips;
 
 pub use names::near_miss;
@@ -40,6 +41,9 @@ pub fn lint(rules: &RuleSet) -> Vec<Diagnostic> {
     let (mut findings, mut echoes) = (Vec::new(), Vec::new());
     if matches!(syntax, Syntax::Eq | Syntax::Prolog) {
         names::check(rules, &mut findings, &mut echoes);
+    }
+    if syntax == Syntax::Prolog {
+        predicates::check(rules, &mut findings);
     }
     // Elsewhere all rules are alternatives, and a function need not be total.
     if matches!(syntax, Syntax::Eq | Syntax::Rec) {

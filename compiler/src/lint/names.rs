@@ -3,6 +3,7 @@
 use super::{Finding, whereabouts};
 use crate::diagnostic::brief;
 use crate::print::mention;
+use crate::prolog::is_predefined;
 use crate::rules::{Origin, Rule, RuleSet, Signature, Symbol, Syntax, Term};
 use crate::spelling::{MAX_COMPARED_BYTES, are_numbered_alike, is_slip};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -19,7 +20,15 @@ struct Usage {
 
 pub fn check(rules: &RuleSet, findings: &mut Vec<Finding>, misspelt: &mut Vec<Finding>) {
     rules.rules.iter().for_each(|rule| singletons(rule, findings));
-    let usage = usage(rules);
+    let mut usage = usage(rules);
+    if rules.signature.syntax() == Syntax::Prolog {
+        for (symbol, usage) in rules.signature.symbols().zip(&mut usage) {
+            let (name, arity) = (rules.signature.name(symbol), rules.signature.arity(symbol));
+            if usage.count > 0 && is_predefined(name, arity) {
+                *usage = Usage { count: usage.count + 1, is_matched: true, ..*usage };
+            }
+        }
+    }
     let explained = repeated_misspellings(&rules.signature, &usage, misspelt);
     misspellings(&rules.signature, &usage, &explained, misspelt);
     // In Prolog one name at several arities is the custom.
@@ -35,6 +44,9 @@ pub fn near_miss(signature: &Signature, symbol: Symbol, known: usize) -> Option<
         return None;
     }
     let (name, arity) = (signature.name(symbol), signature.arity(symbol));
+    if signature.syntax() == Syntax::Prolog && is_predefined(name, arity) {
+        return None;
+    }
     let namesakes = signature.named(name).iter().copied().filter(|other| other.index() < known);
     namesakes.min_by_key(|&other| signature.arity(other).abs_diff(arity)).or_else(|| {
         // Backwards, so that the program's own symbols come before the built-in ones.

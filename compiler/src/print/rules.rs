@@ -2,6 +2,7 @@
 
 use super::writer::{self, Surroundings};
 use super::{Shape, TermView};
+use crate::prolog::directive_of;
 use crate::read::is_symbol_character;
 use crate::rules::{Condition, Head, Operator, Query, Question, Relation, Rule, RuleKind};
 use crate::rules::{Signature, Symbol, Syntax, Term};
@@ -134,6 +135,9 @@ pub fn condition_to_string(
 /// The rule as its file would have it, with the full stop if that syntax has one.
 pub fn rule_to_string(signature: &Signature, rule: &Rule) -> String {
     let scope = Scope { signature, variables: rule.variables };
+    if let Some(goal) = directive_of(signature, rule).filter(|_| rule.kind == RuleKind::Prolog) {
+        return with_full_stop(format!(":- {}", scope.term(goal, Surroundings::operand(1199))));
+    }
     let (left, right) = (scope.term(rule.left, SIDE), || scope.term(rule.right, SIDE));
     let conditions = |lead| scope.conditions(lead, rule.conditions);
     let arrow_of = |kind| RuleKind::ARROWS.iter().find(|(known, _)| *known == kind).map(|a| a.1);

@@ -63,7 +63,8 @@ pub fn include<'a: 't, 't>(
     if let (Some([library]), Syntax::Eq) = (file.of("library"), syntax) {
         return loader.include_library(library.root().text, library.span());
     }
-    let written = (file.root().kind == Kind::String).then_some(file.root().text);
+    let written =
+        matches!(file.root().kind, Kind::String | Kind::Codes).then_some(file.root().text);
     let name =
         written.or(file.atom()).ok_or_else(|| file.root().expected("a file name in quotes"))?;
     let extension = if syntax == Syntax::Prolog { "pl" } else { "eq" };

@@ -2,6 +2,7 @@
 
 use super::{ReadError, advice};
 use crate::diagnostic::{Diagnostic, brief};
+use crate::rules::SignatureFull;
 use strait_vm::Stop;
 
 /// Bytes of source. All the files of a program share one range of offsets.
@@ -30,6 +31,12 @@ pub type Result<T = ()> = std::result::Result<T, Fault>;
 impl From<Stop> for Fault {
     fn from(stop: Stop) -> Self {
         Self::Stopped(stop)
+    }
+}
+
+impl From<SignatureFull> for Fault {
+    fn from(full: SignatureFull) -> Self {
+        Self::new(full.to_string())
     }
 }
 

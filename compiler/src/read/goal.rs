@@ -23,8 +23,7 @@ const SIGNS: &[(&str, Relation)] = &[
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Wanted {
     Term,
-    /// For a program whose own symbols are this many of the signature's first.
-    Goal(usize),
+    Goal,
 }
 
 /// A [`Question::Eval`]. In `.eq` and Prolog syntax, new symbols are added to `signature`.
@@ -44,19 +43,7 @@ pub fn read_goal<'a>(
     text: &str,
     budget: &Budget,
 ) -> std::result::Result<Query<'a>, ReadError> {
-    read_later_goal(arena, signature, signature.symbol_count(), text, budget)
-}
-
-/// Like [`read_goal`], where only the first `own` symbols are the program's, and earlier queries
-/// have added the rest.
-pub fn read_later_goal<'a>(
-    arena: &'a Bump,
-    signature: &mut Signature,
-    own: usize,
-    text: &str,
-    budget: &Budget,
-) -> std::result::Result<Query<'a>, ReadError> {
-    read(arena, signature, text, budget, Wanted::Goal(own))
+    read(arena, signature, text, budget, Wanted::Goal)
 }
 
 fn read<'a>(
@@ -100,20 +87,14 @@ fn with_operators<'a, 't>(
         return Err(operators::unexpected(&tokens, &signature.operators, "an operator or the end"));
     }
     let goal = tree.last().of("?-").map_or(tree.last(), |[goal]| goal);
-    let is_prolog = signature.syntax() == Syntax::Prolog;
-    if is_prolog && let Wanted::Goal(own) = wanted {
-        let suspects = prolog::suspect_calls(goal)?;
-        let is_new =
-            |text, arity| signature.find(text, arity as usize).is_none_or(|it| it.index() >= own);
-        if let Some(call) = suspects.iter().find(|call| is_new(call.text, call.arity)) {
-            return Err(prolog::unsupported(call));
-        }
+    if signature.syntax() == Syntax::Prolog {
+        let term = if wanted == Wanted::Goal { (goal, true) } else { (tree.last(), false) };
+        return prolog::separate_query(arena, signature, tree.meter(), term);
     }
     let mut lowering = Lowering::new(arena, signature, tree.meter(), Origin::default());
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
-        Wanted::Goal(_) if is_prolog => Question::Solve(lowering.prolog_goal(goal)?),
-        Wanted::Goal(_) => Question::Solve(lowering.conjunction(goal)?),
+        Wanted::Goal => Question::Solve(lowering.conjunction(goal)?),
     };
     Ok(lowering.query(question))
 }
@@ -148,7 +129,7 @@ fn without_operators<'a, 't>(
         .naming(Naming::DeclaredSymbols);
     let question = match wanted {
         Wanted::Term => Question::Eval(lowering.term(tree.last())?),
-        Wanted::Goal(_) => {
+        Wanted::Goal => {
             Question::Solve(lowering.comparisons(prefix::branches(&tree, &comparisons))?)
         }
     };

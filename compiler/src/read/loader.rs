@@ -29,7 +29,7 @@ pub fn library_that_defines(name: &str) -> Option<&'static str> {
 pub struct Loader<'a, 't> {
     pub rules: RuleSet<'a>,
     pub sources: Sources<'t>,
-    arena: &'a Bump,
+    pub arena: &'a Bump,
     options: &'t ReadOptions,
     budget: &'t Budget,
     tree_bytes: usize,

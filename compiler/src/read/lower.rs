@@ -1,10 +1,11 @@
 //! From trees to the terms of one rule or query.
 
 use super::fault::{Fault, Result};
+use super::prolog::Literal;
 use super::tree::{Branch, Item, Kind, Meter};
 use crate::diagnostic::brief;
 use crate::rules::{Condition, Head, Node, Origin, Query, Question, Relation, Rule, RuleKind};
-use crate::rules::{Signature, Symbol, Term, TermBuilder};
+use crate::rules::{Signature, Symbol, Syntax, Term, TermBuilder};
 use bumpalo::Bump;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -69,6 +70,13 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
         for item in items {
             let named = self.signature.symbol_count() - known + self.variables.len();
             self.meter.check(working + named * Meter::BYTES_PER_SYMBOL)?;
+            if let Some(mark) = Literal::mark(item.kind)
+                && self.signature.syntax() == Syntax::Prolog
+            {
+                self.builder.push(Head::Symbol(intern(self.signature, item, 0)?), 0);
+                self.builder.push(Head::Symbol(self.signature.intern(mark, 1)?), 1);
+                continue;
+            }
             let head = self.head(item)?;
             self.builder.push(head, item.arity as usize);
         }
@@ -81,7 +89,7 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
             (Kind::Variable, _) => Ok(self.variable(item.text, item.text != "_")),
             (Kind::Integer, _) => self.integer(item),
             (Kind::Float, _) => refuse("floats are not supported: numbers are integers"),
-            (Kind::String, _) => {
+            (Kind::String | Kind::Codes, _) => {
                 refuse("strings are not supported: write a 'quoted name' or a list")
             }
             (Kind::List, _) => refuse("expected a term, which starts with a name"),
@@ -164,12 +172,6 @@ impl<'a, 's, 't> Lowering<'a, 's, 't> {
             conditions.push(self.condition(written.unwrap_or((Relation::Joins, part, None)))?);
         }
         Ok(self.arena.alloc_slice_copy(&conditions))
-    }
-
-    /// The one condition that a Prolog goal stands for.
-    pub fn prolog_goal(&mut self, goal: Branch<'_, 't>) -> Result<&'a [Condition<'a>]> {
-        let condition = self.condition((Relation::Joins, goal, None))?;
-        Ok(self.arena.alloc_slice_copy(&[condition]))
     }
 
     pub fn rule(

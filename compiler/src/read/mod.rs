@@ -24,9 +24,10 @@ mod tree;
 mod trs;
 mod words;
 
-pub use goal::{read_goal, read_later_goal, read_term};
+pub use goal::{read_goal, read_term};
 pub(crate) use loader::library_that_defines;
 pub use lower::MAX_LITERAL_DIGITS;
+pub(crate) use prolog::library_clauses;
 pub use sources::quote_sources;
 pub use text::MAX_SOURCE_BYTES;
 pub(crate) use text::is_clean;

@@ -193,7 +193,12 @@ impl<'t> Parser<'_, 't> {
         if name.text == "if" && self.syntax == Syntax::Eq {
             return self.enter(Within::Test, item, self.argument());
         }
-        let Some(operator) = self.operators.prefix.get(name.text) else {
+        // Older Prologs have `mode` as an operator, so it is one at the start of a directive.
+        let is_mode = name.text == "mode"
+            && self.syntax == Syntax::Prolog
+            && matches!(&self.frames[..], [only] if (only.item.text, only.item.arity) == (":-", 1));
+        let Some(operator) = self.operators.prefix.get(if is_mode { "dynamic" } else { name.text })
+        else {
             return self.leave(item, 0);
         };
         let priority = operator.priority.min(self.context.priority);
@@ -217,10 +222,13 @@ impl<'t> Parser<'_, 't> {
     fn following_operator(&self, left: u16) -> Option<(Operator, bool)> {
         let Token { class, text, .. } = self.tokens.current;
         let is_comma = class == Class::Mark(',') && self.context.comma_is_operator;
-        if !is_comma && class != Class::Leaf(Kind::Name) {
+        let is_bar = class == Class::Mark('|')
+            && self.context.comma_is_operator
+            && self.syntax == Syntax::Prolog;
+        if !is_comma && !is_bar && class != Class::Leaf(Kind::Name) {
             return None;
         }
-        let infix = self.operators.infix.get(text);
+        let infix = if is_bar { Some(&Operator::BAR) } else { self.operators.infix.get(text) };
         let &operator = infix.or_else(|| self.operators.postfix.get(text))?;
         (operator.priority <= self.context.priority && left <= operator.left_priority())
             .then_some((operator, infix.is_some()))

@@ -178,7 +178,8 @@ impl<'t> Tokens<'t> {
         let span = self.text.span(start, self.rest);
         match first {
             '\'' => Ok((Class::Leaf(Kind::Quoted), self.quoted(first, span)?)),
-            '"' | '`' => Ok((Class::Leaf(Kind::String), self.quoted(first, span)?)),
+            '"' => Ok((Class::Leaf(Kind::String), self.quoted(first, span)?)),
+            '`' => Ok((Class::Leaf(Kind::Codes), self.quoted(first, span)?)),
             _ => {
                 let message = format!("unexpected character `{first}` (U+{:04X})", first as u32);
                 let advice = advice::for_character(first);

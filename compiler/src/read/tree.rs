@@ -32,6 +32,8 @@ pub enum Kind {
     Integer,
     Float,
     String,
+    /// Text between backquotes.
+    Codes,
     /// An S-expression that does not start with a name.
     List,
 }

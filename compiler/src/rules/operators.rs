@@ -43,6 +43,9 @@ impl Operator {
     /// The priority of `if C then A else B`.
     pub const IF_PRIORITY: u16 = 900;
 
+    /// Prolog's `|` between goals. It is in no table, since in a list it means something else.
+    pub const BAR: Self = Self { priority: 1105, fixity: Fixity::Xfy };
+
     /// The highest priority of the operand on the left.
     pub fn left_priority(self) -> u16 {
         self.priority - u16::from(!matches!(self.fixity, Fixity::Yfx | Fixity::Yf))
@@ -67,18 +70,22 @@ const EQ_OPERATORS: &[(u16, Fixity, &str)] = &[
 ];
 
 const PROLOG_OPERATORS: &[(u16, Fixity, &str)] = &[
-    (1200, Fixity::Xfx, ":- -->"),
+    (1200, Fixity::Xfx, ":- --> =>"),
     (1200, Fixity::Fx, ":- ?-"),
     (1150, Fixity::Fx, "dynamic discontiguous initialization multifile table meta_predicate"),
+    (1150, Fixity::Fx, "public module_transparent volatile thread_local thread_initialization"),
     (1100, Fixity::Xfy, ";"),
     (1050, Fixity::Xfy, "-> *->"),
     (1000, Fixity::Xfy, ","),
     (900, Fixity::Fy, r"\+"),
-    (700, Fixity::Xfx, r"= \= == \== @< @> @=< @>= =.. is =:= =\= < > =< >="),
-    (500, Fixity::Yfx, r"+ - /\ \/ xor"),
-    (400, Fixity::Yfx, "* / // mod rem div << >>"),
+    (800, Fixity::Xfx, ":="),
+    (700, Fixity::Xfx, r"= \= == \== @< @> @=< @>= =.. is =:= =\= < > =< >= =@= \=@= as >:< :<"),
+    (600, Fixity::Xfy, ":"),
+    (500, Fixity::Yfx, r"+ - /\ \/"),
+    (400, Fixity::Yfx, "* / // mod rem div rdiv xor << >>"),
     (200, Fixity::Xfx, "**"),
-    (200, Fixity::Xfy, "^ :"),
+    (200, Fixity::Xfy, "^"),
+    (1, Fixity::Fx, "$"),
     (200, Fixity::Fy, r"- + \"),
 ];
 

@@ -133,6 +133,10 @@ impl Signature {
         &self.entries[symbol.index()].name
     }
 
+    pub fn shared_name(&self, symbol: Symbol) -> Arc<str> {
+        self.entries[symbol.index()].name.clone()
+    }
+
     pub fn arity(&self, symbol: Symbol) -> usize {
         self.entries[symbol.index()].arity as usize
     }

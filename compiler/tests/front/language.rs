@@ -164,24 +164,23 @@ fn prolog_bodies_stay_whole() {
 }
 
 #[test]
-fn what_prolog_lacks_is_named_unless_the_program_defines_it() {
+fn what_prolog_cannot_mean_is_refused() {
     assert_refused(
         "pl",
         &[
-            ("p :- \\+ (q ; assertz(r)), assertz(s).", "`assertz/1` is not supported"),
-            ("p :- findall(X, read(X), _).", "streams"),
-            (":- dynamic p/1.", "`dynamic/1`"),
-            (":- module(m, []).", "modules"),
-            ("p :- lists:append(_, _, _).", "modules"),
-            ("s --> [a].", "DCG"),
-            ("p(X) :- X is -1.0e3.", "floats"),
             ("p :- 3.", "expected a goal"),
-            (":- main.", "the directive `main/0`"),
+            ("s --> [a|_].", "proper list"),
+            ("s --> a, 1.", "nonterminal"),
+            ("[a] --> b.", "nonterminal"),
+            (":- dynamic p.", "a name and an arity"),
+            (":- use_module(other).", "modules"),
+            (":- if(true).", "no `:- endif`"),
+            (":- else.", "no `:- if`"),
+            (":- if(p). :- endif.", "cannot be decided"),
         ],
     );
-    assert_eq!(reprint("pl", "p :- open(a), q(nl). open(_)."), "p :- open(a), q(nl).\nopen(_).");
     let arena = Bump::new();
     let mut signature = read(&arena, "pl", "p.").signature;
-    let error = read_goal(&arena, &mut signature, "p, nl", &Budget::default()).unwrap_err();
-    assert_eq!(error.to_string(), "<goal>:1:4: `nl/0` is not supported");
+    let error = read_goal(&arena, &mut signature, "p, q(1.5)", &Budget::default()).unwrap_err();
+    assert_eq!(error.to_string(), "<goal>:1:6: floats are not supported: numbers are integers");
 }

@@ -19,6 +19,7 @@ impl Engine {
     pub(crate) fn retire_machine(&mut self) {
         self.learn_symbols();
         (self.earlier, self.earlier_profile) = (self.statistics(), self.tally());
+        self.take_world_back();
         self.machine = None;
     }
 
@@ -65,6 +66,7 @@ impl Engine {
                 order.symbols = ranks(keys);
             }
         }
+        self.prepare_world()?;
         if !self.program.0.hosts.is_empty() {
             self.vocabulary();
         }
@@ -74,12 +76,18 @@ impl Engine {
     pub(crate) fn explain(&mut self, halt: Halt) -> Error {
         match halt {
             Halt::Stop(stop) => Error::stopped(stop),
-            Halt::Fault(fault) => Error::Fault(match *fault {
+            Halt::Fault(fault) => match *fault {
                 Fault::Term { problem, culprit } => {
-                    format!("{problem}: {}", self.terms(culprit, Vec::new())[0].abridged())
+                    let culprit = self.terms(culprit, Vec::new())[0].abridged();
+                    Error::Fault(format!("{problem}: {culprit}"))
                 }
-                other => other.to_string(),
-            }),
+                Fault::Thrown(ball) => {
+                    Error::Fault(super::prolog::describe(&self.terms(ball, Vec::new())[0]))
+                }
+                Fault::Exit(status) => Error::Halted(status),
+                Fault::Output(error) => Error::Io(error),
+                other => Error::Fault(other.to_string()),
+            },
         }
     }
 }

@@ -5,6 +5,7 @@ mod evaluate;
 mod flatten;
 mod machine;
 mod no_solution;
+mod prolog;
 mod reading;
 mod solver;
 mod symbols;
@@ -19,7 +20,8 @@ use strait_compiler::rules::{Signature, Symbol};
 use strait_vm::{Budget, Machine};
 
 /// Evaluates terms and solves goals. Engines are independent of each other, and can move between
-/// threads. After any error an engine works again, and no query changes the results of a later one.
+/// threads. After any error an engine works again, and no query changes the results of a later one,
+/// except that a Prolog program's database lasts as long as its engine.
 ///
 /// ```
 /// use strait::{Engine, Program};
@@ -52,6 +54,7 @@ pub struct Engine {
     earlier: Statistics,
     pub(crate) earlier_profile: Tally,
     warnings: Vec<Diagnostic>,
+    lasting: prolog::Lasting,
     /// For the functions of each goal that had no solution, what was found about their overlaps.
     overlap_warnings: FxHashMap<Vec<Symbol>, Option<inner::Diagnostic>>,
 }
@@ -87,6 +90,7 @@ impl Engine {
             earlier: Statistics::default(),
             earlier_profile: Tally::default(),
             warnings: Vec::new(),
+            lasting: prolog::Lasting::default(),
             overlap_warnings: FxHashMap::default(),
         }
     }

@@ -23,8 +23,7 @@ impl Engine {
 
     pub(crate) fn read_goal(&mut self, text: &str) -> Result<Query, Error> {
         let (arena, budget) = (Bump::new(), self.budget());
-        let own = self.program.0.signature.symbol_count();
-        let query = read::read_later_goal(&arena, &mut self.signature, own, text, &budget);
+        let query = read::read_goal(&arena, &mut self.signature, text, &budget);
         Ok(self.accept(&query.map_err(Error::unread)?))
     }
 

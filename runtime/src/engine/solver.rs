@@ -45,9 +45,12 @@ impl Engine {
         rigid: usize,
     ) -> Result<(), Error> {
         let arena = Bump::new();
-        let procedure = self.compile_query(|signature, module, budget| {
-            generate::compile_goal(&arena, signature, goal, module, budget)
-        })?;
+        let procedure = match mode {
+            Mode::Prolog => self.compile_prolog_goal(goal)?,
+            _ => self.compile_query(|signature, module, budget| {
+                generate::compile_goal(&arena, signature, goal, module, budget)
+            })?,
+        };
         let machine = self.machine.as_mut().expect("the goal has just been compiled");
         let started =
             machine.start_goal(procedure, mode, goal.parameters.len() - rigid, rigid as u32);
@@ -59,6 +62,8 @@ impl Engine {
         search: &mut Search,
     ) -> Result<Option<strait_vm::Answer>, Error> {
         let machine = self.machine.as_mut().expect("a search has its machine");
-        machine.next_answer(search).map_err(|halt| self.explain(halt))
+        let found = machine.next_answer(search).map_err(|halt| self.explain(halt));
+        let flushed = self.flush_outputs();
+        found.and_then(|found| flushed.map(|()| found))
     }
 }

@@ -36,13 +36,14 @@ impl Engine {
                     .expect("both keep to the same limits");
             }
         }
-        let Some(machine) = &self.machine else { return };
-        for (index, shape) in
-            machine.shapes().0.iter().enumerate().skip(self.signature.symbol_count())
+        let Some(machine) = &mut self.machine else { return };
+        for symbol in
+            (self.signature.symbol_count()..machine.shapes().0.len()).map(|it| Symbol(it as u32))
         {
-            let name = self.signature.name(machine.name_of(Symbol(index as u32))).to_owned();
+            let arity = machine.shapes()[symbol].arity as usize;
+            let name = machine.world().ok().and_then(|world| world.text(symbol));
             self.signature
-                .intern(&name, shape.arity as usize)
+                .intern(name.expect("only Prolog makes symbols, and names them"), arity)
                 .expect("the machine keeps to the same limits");
         }
     }

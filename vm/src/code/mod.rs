@@ -1,5 +1,6 @@
 //! Bytecode: the instruction table, modules, match plans, their verifier and their file format.
 
+mod effects;
 mod file;
 mod goal_tests;
 mod instructions;
@@ -11,6 +12,7 @@ mod planner;
 mod primitives;
 mod verify;
 
+pub use effects::Effects;
 pub use file::{BytecodeFile, FileError, MAX_FILE_BYTES, is_bytecode};
 pub use goal_tests::GoalTest;
 pub(crate) use instructions::view;
@@ -25,7 +27,7 @@ pub use operands::{Callee, Case, Constant, Def, Field, Label, Operand, Procedure
 pub use plan::Plan;
 pub(crate) use plan::{MatchStep, Reach};
 pub use planner::{Freedom, Part, Planner};
-pub use primitives::{Operation, Primitive};
+pub use primitives::{Operation, Primitive, comparison_named};
 pub use verify::{InvalidCode, Verified};
 
 /// The registers of one frame. In narrowing code, operands from here on name the module's constants.

@@ -288,7 +288,11 @@ impl Module {
         self.constants.truncate(checkpoint.constants);
         self.code.truncate(checkpoint.code);
         self.functions.truncate(checkpoint.functions);
-        self.procedures.truncate(checkpoint.procedures);
+        // A Prolog query brings the library's predicates that only it needs.
+        let dropped = self.procedures.drain(checkpoint.procedures..).filter_map(|it| it.symbol);
+        for symbol in dropped.filter(|_| self.is_prolog) {
+            self.symbols[symbol.index()].procedure = None;
+        }
         self.notes.truncate(checkpoint.notes);
         self.strategy = 0..0;
     }

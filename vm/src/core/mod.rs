@@ -129,11 +129,6 @@ impl Core {
         self.names.extend(self.names.len() as u32..self.heap.shapes.0.len() as u32);
     }
 
-    /// The first symbol with this one's name. Prolog programs can make new symbols from old names.
-    pub fn name_of(&self, symbol: Symbol) -> Symbol {
-        self.names.get(symbol.index()).map_or(symbol, |&name| Symbol(name))
-    }
-
     pub fn print_order(&mut self) -> &mut PrintOrder {
         &mut self.print_order
     }

@@ -135,6 +135,7 @@ impl Solver<'_> {
             Some(&Alternatives::Batch { table, batch }) => {
                 self.take_from_batch(table, batch, index)?
             }
+            Some(Alternatives::Stored(..) | Alternatives::Catch) => Control::Fail,
             Some(Alternatives::Branch | Alternatives::Table(_) | Alternatives::Barrier) | None => {
                 Control::Fail
             }

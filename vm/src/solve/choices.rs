@@ -31,6 +31,10 @@ pub(super) enum Alternatives {
     Table(Visit),
     /// A batch of a table's answers, then the later ones. Saved: nothing, then the call's variables.
     Batch { table: TableId, batch: u32 },
+    /// Clauses of a dynamic predicate. Saved: the continuation, the head, the body and the time.
+    Stored(super::prolog::Cursor, super::prolog::Purpose),
+    /// Nothing: it marks a `catch/3`. Saved: its flag, and the numbers of bags and captures.
+    Catch,
     /// Nothing: it is only there to be returned to.
     Barrier,
 }
@@ -177,6 +181,9 @@ impl Solver<'_> {
                 (Control::Proceed, true)
             }
             Alternatives::Table(_) => (Control::Table, false),
+            &mut Alternatives::Stored(cursor, purpose) => {
+                (self.retry_stored(cursor, purpose), false)
+            }
             _ => (Control::Fail, true),
         };
         if is_last {

@@ -2,6 +2,7 @@
 
 use super::goal::Task;
 use super::policies::{Doubts, Plan, PolicyRun};
+use super::prolog::World;
 use super::tables::Tables;
 use super::{Control, Mode, Solver, SolverState, impossible_search};
 use crate::code::{ProcedureId, Verified};
@@ -39,6 +40,16 @@ impl IdleSolver {
     pub fn forget_query(&mut self, module: &Verified) {
         self.clear();
         self.tables.iter_mut().for_each(|tables| tables.truncate(module.program_end()));
+    }
+
+    /// What a Prolog program keeps between goals.
+    pub fn world(&mut self, module: &Verified) -> Result<&mut World, Stop> {
+        let tables = match (&mut self.search, &mut self.tables) {
+            (Some(search), _) => &mut search.tables,
+            (None, Some(tables)) => tables,
+            (None, tables) => tables.insert(Tables::new(module)?),
+        };
+        Ok(&mut tables.world)
     }
 
     /// Replaces the search by one that has no goal yet.
@@ -100,6 +111,19 @@ impl IdleSolver {
     /// The calls that the published strategy has compared without knowing that they have values.
     pub fn take_doubts(&mut self) -> Doubts {
         self.policy.as_mut().map(PolicyRun::take_doubts).unwrap_or_default()
+    }
+
+    /// Readies the search to go on, if a Prolog program catches what has ended it.
+    pub fn recover(
+        &mut self,
+        core: &mut Core,
+        simplifier: &mut Simplifier,
+        halt: Halt,
+    ) -> Result<(), Halt> {
+        if !core.module.is_prolog {
+            return Err(halt);
+        }
+        self.resume(core, simplifier, |solver, _| solver.recover(halt))
     }
 
     /// Lends out the search under way, as a space.
@@ -169,6 +193,8 @@ impl Solver<'_> {
         let procedure = self.core.module.procedures.get(id.0 as usize);
         if procedure.is_none_or(|procedure| procedure.parameters as usize != parameters.len())
             || self.core.module.is_prolog != (self.state.mode == Mode::Prolog)
+            || self.core.module.is_prolog
+                && self.state.tables.world.symbol_count() != self.core.heap.shapes.0.len()
         {
             return Err(impossible_search());
         }

@@ -21,7 +21,7 @@ mod narrow;
 mod nesting;
 pub mod policies;
 mod policy;
-mod prolog;
+pub mod prolog;
 mod refutation;
 mod select;
 mod sizes;
@@ -174,6 +174,7 @@ impl Caller for SolverState {
             + self.goals.bytes()
             + self.nesting.bytes()
             + self.prolog.bytes()
+            + self.tables.world.bytes()
             + self.order_bytes
     }
 

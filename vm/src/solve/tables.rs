@@ -24,6 +24,7 @@ pub(super) struct Tables {
     has_peeks: bool,
     /// The answers of tabled calls.
     pub tabling: Box<Tabling>,
+    pub world: Box<super::prolog::World>,
 }
 
 impl Tables {
@@ -37,6 +38,7 @@ impl Tables {
             shortcuts: Vec::new(),
             has_peeks: module.procedures.iter().any(|procedure| procedure.peeks),
             tabling: Box::default(),
+            world: Box::default(),
         })
     }
 

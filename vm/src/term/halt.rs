@@ -24,6 +24,14 @@ pub enum Fault {
     /// What is wrong, and the term that it is wrong with.
     #[error("{problem}")]
     Term { problem: &'static str, culprit: Graph },
+    /// A Prolog program has thrown this term.
+    #[error("an exception was not caught")]
+    Thrown(Graph),
+    /// A Prolog program has called `halt/1`.
+    #[error("the program has halted with status {0}")]
+    Exit(u8),
+    #[error(transparent)]
+    Output(std::io::Error),
     #[error("{0}")]
     Other(String),
 }

@@ -23,8 +23,8 @@ pub(crate) use arithmetic::{is_order, order_holds, step_count};
 pub use graph::{Digest, Digests, Graph};
 pub use halt::{Fault, Halt};
 pub(crate) use heap::{
-    Entry, Heap, LONG_WALK, Level, PackedSet, Roots, Row, Rows, Store, Tracer, Variables, Variant,
-    Verdict, Waiters,
+    Entry, Flat, FlatList, Heap, LONG_WALK, Level, PackedSet, Roots, Row, Rows, Store, Tracer,
+    Variables, Variant, Verdict, Waiters,
 };
 pub use interval::Interval;
 pub use shapes::{Shape, Shapes, Theory};

@@ -31,6 +31,7 @@ const UNBOUND: u64 = OPEN | BOXED | INTEGER | RECORD | 2 << 32;
 const CAPTURED: u64 = BIG;
 /// In an unbound mark: a domain is among the variable's waiting records.
 const HAS_DOMAIN: u64 = 1 << 58;
+const FIRST_SERIAL: u64 = 3;
 const FORWARD: u64 = BOXED | INTEGER;
 
 #[derive(
@@ -241,6 +242,20 @@ impl Value {
     #[inline]
     pub(super) const fn captured(self) -> Self {
         Self(self.0 | CAPTURED)
+    }
+
+    /// Of an unbound mark: the variable's serial number. It takes the place of the size of a link,
+    /// so nothing may wait on such a variable.
+    #[inline]
+    pub(super) const fn serial(self) -> Option<u32> {
+        (self.own_size() as u32).checked_sub(FIRST_SERIAL as u32)
+    }
+
+    /// An unbound mark with a serial number, unless something waits on it. The numbers wrap around.
+    pub(super) const fn with_serial(self, serial: u64) -> Self {
+        let size = FIRST_SERIAL + serial % (Self::LARGEST_CELL as u64 - FIRST_SERIAL);
+        let rest = self.captured().0 & !((Self::LARGEST_CELL as u64) << 32);
+        if self.payload() == 0 { Self(rest | size << 32) } else { self }
     }
 
     #[inline]

@@ -4,17 +4,11 @@ use crate::generate::bottom_up::BottomUp;
 use crate::generate::narrow::terms::Reading;
 use crate::generate::narrow::{Emitted, Writer};
 use crate::generate::output::{Nesting, Output};
+use crate::prolog::Own;
 use crate::rules::{Head, Symbol, Term};
-use strait_vm::code::{Instruction, Label, Operation, Primitive, ProcedureId, TableKind, Use};
-
-const COMPARISONS: [(&str, Symbol); 6] = [
-    ("<", Symbol::LESS),
-    (">", Symbol::GREATER),
-    ("=<", Symbol::LESS_OR_EQUAL),
-    (">=", Symbol::GREATER_OR_EQUAL),
-    ("=:=", Symbol::EQUAL),
-    ("=\\=", Symbol::DIFFER),
-];
+use strait_vm::code::{
+    Instruction, Label, Operation, Primitive, ProcedureId, TableKind, Use, comparison_named,
+};
 
 /// A goal, by how it is compiled.
 #[derive(Clone, Copy, Debug)]
@@ -25,14 +19,12 @@ enum Form<'a> {
     And(Term<'a>, Term<'a>),
     Or(Term<'a>, Term<'a>),
     IfThen(Term<'a>, Term<'a>),
+    SoftIfThen(Term<'a>, Term<'a>),
     Not(Term<'a>),
     Unify(Term<'a>, Term<'a>),
     Is(Term<'a>, Term<'a>),
     Compare(Symbol, Term<'a>, Term<'a>),
     Primitive(Primitive),
-    /// The library's own: this clause's level, and a cut to a level in a variable.
-    Level(Term<'a>),
-    CutTo(Term<'a>),
     /// A call of the table that this goal fills, with the list of its moded values.
     Tabled(Term<'a>, Option<Term<'a>>),
     CallWithArguments,
@@ -43,8 +35,7 @@ pub(super) struct ClauseWriter<'w, 'g, 'o, 'a> {
     pub writer: &'w mut Writer<'g, 'o, 'a>,
     /// Where a `backtrack` will be.
     pub fail: Label,
-    pub clause_level: Use,
-    pub overrides: &'w [bool],
+    pub own: &'w Own,
 }
 
 impl<'o, 'a: 'o> Nesting<'o, 'a> for ClauseWriter<'_, '_, 'o, 'a> {
@@ -58,7 +49,7 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
         let Some(symbol) = goal.symbol() else { return Form::Call };
         let (name, parts) =
             (self.writer.output.signature.name(symbol), goal.arguments().collect::<Vec<_>>());
-        let comparison = COMPARISONS.iter().find(|known| known.0 == name).map(|known| known.1);
+        let comparison = comparison_named(name);
         match (name, &parts[..], comparison) {
             ("true", [], _) => Form::True,
             ("!", [], _) => Form::Cut,
@@ -66,13 +57,14 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             (";", &[first, second], _) => Form::Or(first, second),
             ("->", &[test, then], _) => Form::IfThen(test, then),
             ("\\+", &[inner], _) => Form::Not(inner),
-            _ if self.overrides.get(symbol.index()) == Some(&true) => Form::Call,
+            ("*->", &[test, then], _) => Form::SoftIfThen(test, then),
+            _ if self.own.has(symbol) => Form::Call,
+            ("|", &[first, second], _) => Form::Or(first, second),
+            ("$", [], _) => Form::Cut,
             ("fail" | "false", [], _) => Form::Fail,
             ("=", &[left, right], _) => Form::Unify(left, right),
             ("is", &[left, right], _) => Form::Is(left, right),
             (_, &[left, right], Some(comparison)) => Form::Compare(comparison, left, right),
-            ("$level", &[level], _) => Form::Level(level),
-            ("$cut", &[level], _) => Form::CutTo(level),
             ("$tabled", [fill, values @ ..], _) if self.procedure(*fill).is_some() => {
                 Form::Tabled(*fill, values.first().copied())
             }
@@ -111,7 +103,10 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
         let goals = self.conjuncts(body);
         for (index, &goal) in goals.iter().enumerate() {
             let is_last = index + 1 == goals.len();
-            if !matches!(self.form(goal), Form::Or(..) | Form::IfThen(..) | Form::Not(_)) {
+            if !matches!(
+                self.form(goal),
+                Form::Or(..) | Form::IfThen(..) | Form::SoftIfThen(..) | Form::Not(_)
+            ) {
                 self.simple_goal(goal, level, self.fail)?;
             } else if is_last {
                 return self.nested(|clause| clause.branches(goal, level, then));
@@ -153,11 +148,17 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
 
     /// A disjunction, an if-then-else or a negation.
     fn branches(&mut self, goal: Term<'a>, level: Use, then: Option<Label>) -> Emitted {
+        let condition = if let Form::Or(first, _) = self.form(goal) { first } else { goal };
+        let is_soft = matches!(self.form(condition), Form::SoftIfThen(..));
         let (test, first, second) = match self.form(goal) {
             Form::Not(test) => (Some(test), None, Some(Term::TRUE)),
-            Form::IfThen(test, first) => (Some(test), Some(first), None),
+            Form::IfThen(test, first) | Form::SoftIfThen(test, first) => {
+                (Some(test), Some(first), None)
+            }
             Form::Or(first, second) => match self.form(first) {
-                Form::IfThen(test, first) => (Some(test), Some(first), Some(second)),
+                Form::IfThen(test, first) | Form::SoftIfThen(test, first) => {
+                    (Some(test), Some(first), Some(second))
+                }
                 _ => (None, Some(first), Some(second)),
             },
             _ => (None, Some(goal), None),
@@ -171,7 +172,12 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             if let Some(test) = test {
                 let inner = self.writer.define(|target| Instruction::GetDepth { target });
                 self.through_label(test, |clause, after| clause.body(test, inner, Some(after)))?;
-                self.writer.emit(Instruction::Cut { level: outer });
+                self.writer.emit(if is_soft {
+                    let (primitive, otherwise) = (Primitive::SoftCut as u32, self.fail);
+                    Instruction::Primitive { primitive, otherwise, arguments: vec![outer] }
+                } else {
+                    Instruction::Cut { level: outer }
+                });
             }
         } else if let Some(test) = test {
             self.conjuncts(test)
@@ -207,12 +213,6 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             Form::True => return Ok(()),
             Form::Fail => Instruction::Fail {},
             Form::Cut => Instruction::Cut { level },
-            Form::CutTo(level) => {
-                Instruction::Cut { level: self.writer.put(level, Reading::Data)? }
-            }
-            Form::Level(variable) => {
-                return self.writer.unify(variable, self.clause_level, Reading::Data);
-            }
             Form::Unify(left, right) => {
                 let is_in_hand = |side: Term<'a>| {
                     side.variable()
@@ -272,7 +272,7 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             Some(procedure) => {
                 Instruction::Execute { procedure, arguments: self.terms(goal.arguments())? }
             }
-            // A variable, or a predicate that is missing: the machine says so if it gets here.
+            // A variable, or a predicate that is dynamic or missing.
             None => Instruction::ExecuteTerm {
                 goal: self.writer.put(goal, Reading::Data)?,
                 arguments: Vec::new(),

@@ -10,6 +10,7 @@ mod invocation;
 mod json;
 mod messages;
 mod output;
+mod printing;
 mod scan;
 mod session;
 mod terminal;

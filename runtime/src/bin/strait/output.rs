@@ -51,6 +51,7 @@ impl Output {
         &mut self,
         write: impl FnOnce(&mut dyn Write) -> Result<(), Error>,
     ) -> Result<(), Error> {
+        self.held.extend(crate::printing::end_line());
         self.line_start = Some(self.held.len());
         let written = write(self);
         match self.line_start.filter(|_| written.is_err()) {

@@ -3,12 +3,13 @@
 use crate::arguments::Options;
 use crate::messages::{counted, remark, show_diagnostics};
 use crate::output::Output;
+use crate::printing::{ProgramErrors, ProgramOutput};
 use crate::watchdog::{self, Watchdog};
 use crate::{input, interrupt, json, terminal, watching};
 use serde_json::json;
 use std::io::{IsTerminal, Write};
 use std::path::Path;
-use strait::internal::{self, EngineInternals, Watch};
+use strait::internal::{self, EngineInternals, ProgramInternals, Watch};
 use strait::{
     Answer, Answers, Canceller, Engine, Error, Limits, Loader, Program, SolveOptions, Statistics,
     Step, Stop, Term,
@@ -137,6 +138,10 @@ impl Session {
         engine.set_tier(self.options.engine.into());
         engine.set_counting(self.options.stats);
         engine.set_stress(self.options.stress);
+        if program.is_prolog() {
+            engine.set_output(ProgramOutput::new(self.options.json));
+            engine.set_error_output(ProgramErrors);
+        }
         engine
     }
 
@@ -320,6 +325,11 @@ impl Session {
             Ok(ending) => return self.show_status(Ok(ending)),
             Err(Error::Stopped(stop)) => return self.show_status(Err(stop)),
             Err(Error::Io(error)) => return Err(error.into()),
+            Err(Error::Halted(code)) => {
+                self.answers = None;
+                let line = json!({ "status": "halted", "code": code });
+                return if self.options.json { self.out.json(&line) } else { Ok(()) };
+            }
             Err(Error::Invalid(diagnostics)) => {
                 show_diagnostics(&diagnostics);
                 diagnostics.iter().map(json::diagnostic).collect()
@@ -349,6 +359,7 @@ impl Session {
             Ok(_) | Err(Error::Io(_)) => 0,
             Err(Error::Stopped(Stop::Interrupted)) => interrupt::STATUS,
             Err(Error::Stopped(_)) => 3,
+            Err(Error::Halted(code)) => *code,
             Err(_) => 2,
         };
         match self.report(ending).and_then(|()| Ok(self.out.flush()?)) {

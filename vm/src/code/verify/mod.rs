@@ -77,7 +77,13 @@ impl Verified {
             self.longest_clauses[1] = check_from(&self.module, self.program, budget)?;
             Ok(added)
         });
-        added.inspect_err(|_| self.module.truncate(self.program))
+        added.inspect_err(|_| {
+            self.module.truncate(self.program);
+            // Symbols may have been given procedures that were never finished.
+            for code in &mut self.module.symbols {
+                code.procedure.take_if(|id| id.0 as usize >= self.program.procedures);
+            }
+        })
     }
 }
 
@@ -96,6 +102,10 @@ fn check_symbols(module: &Module) -> Result<(), InvalidCode> {
     let mut fixed = (0..).map(Symbol).zip(shapes).take(Symbol::FIXED.len());
     require(fixed.all(|(symbol, shape)| is_intact(symbol, shape)), "a fixed symbol has changed")?;
     require(!(module.is_prolog && module.has_theories), "a Prolog program has theories")?;
+    require(
+        !module.is_prolog || !shapes.iter().any(Shape::is_counted),
+        "a Prolog program has numerals",
+    )?;
     require(
         module.cache_slots as usize <= module.code.len(),
         "there are too many cached constants",

@@ -94,7 +94,8 @@ impl Site<'_> {
             I::KeepNormal { procedure, .. } => takes(procedure, 3),
             I::Unary { symbol, .. } => is_built_in(symbol, 1),
             I::Compute { symbol, arguments, .. } | I::Require { symbol, arguments, .. } => {
-                is_built_in(symbol, arguments.len())
+                // Nothing may wait on a Prolog variable, whose mark can hold a serial number.
+                !is_prolog && is_built_in(symbol, arguments.len())
             }
             I::Call { function, window, arguments, .. } => {
                 *window <= self.registers && self.call_fits(*function, arguments)
@@ -142,7 +143,7 @@ impl Site<'_> {
                         .get(*primitive as usize)
                         .is_some_and(|primitive| primitive.arity() == arguments.len())
             }
-            I::Conjoin { .. } => is_built_in(&Symbol::AND, 2),
+            I::Conjoin { .. } => !is_prolog && is_built_in(&Symbol::AND, 2),
             I::Attempt {} | I::Defer {} | I::Share { .. } | I::UnifyModulo {} => !is_prolog,
             I::Commit { parameters, .. } => !is_prolog && !parameters.is_empty(),
             I::Exclude { pairs } => {

@@ -1,209 +1,277 @@
-//! Prolog's built-in predicates.
+//! Prolog's built-in predicates. Those that can have several solutions are the library's, which
+//! builds them on the primitives whose names start with `$`.
 
+mod calls;
+mod clauses;
+mod database;
+mod errors;
+mod exceptions;
 mod expressions;
+mod format;
+mod output;
+mod symbols;
+mod terms;
+mod text;
+mod world;
 
-use crate::code::{Primitive, ProcedureId, Use};
+pub use calls::HELPERS;
+pub(super) use clauses::Cursor;
+pub(super) use database::Purpose;
+pub use world::{Notation, Reading, Style, Terms, Top, World};
+
+use crate::code::{Primitive, Use};
 use crate::solve::Solver;
-use crate::symbol::{MAX_ARITY, MAX_SYMBOLS};
-use crate::term::Variables;
-use crate::{Fault, Graph, Halt, Symbol, Value};
-use rustc_hash::FxHashMap;
+use crate::term::FlatList;
+use crate::{Fault, Graph, Halt, Value};
+use terms::{SortKey, is_compound};
+use text::{Meaning, Spelling};
 
+/// The memory is measured again once so many bytes have been taken off the heap.
+const GROWTH_PER_POLL: usize = 1 << 16;
+
+type Arguments = [Value; Primitive::MOST_ARGUMENTS];
+
+/// What one search holds. The rest is in the [`World`].
 #[derive(Debug, Default)]
 pub(super) struct State {
     /// The solutions of each `findall/3` under way.
-    bags: Vec<Vec<Graph>>,
-    bag_bytes: usize,
-    /// The machine's first `symbols_known` symbols, by name and arity.
-    symbols: FxHashMap<(u32, usize), Symbol>,
-    symbols_known: usize,
+    bags: Vec<FlatList>,
+    /// The text of each `with_output_to/2` under way.
+    captures: Vec<String>,
+    /// What has been thrown, on its way to a catch.
+    ball: Option<Graph>,
+    /// What stopped a retry, which cannot report it.
+    pending: Option<Halt>,
+    /// The name and arity that the context of an error gives.
+    running: Option<(&'static str, usize)>,
+    /// The bytes taken off the heap since the memory was last measured.
+    growth: usize,
 }
 
 impl State {
     pub fn bytes(&self) -> usize {
-        self.bag_bytes
+        let bags = self.bags.iter().map(FlatList::bytes);
+        bags.chain(self.captures.iter().map(String::len)).sum()
     }
-}
-
-fn graph_bytes(graph: &Graph) -> usize {
-    size_of::<Graph>() + (graph.words.capacity() + graph.roots.capacity() + 4) * size_of::<Value>()
 }
 
 impl Solver<'_> {
-    pub(super) fn fault(&mut self, problem: &'static str, culprit: Value) -> Halt {
-        self.core
-            .export(&[culprit])
-            .map_or_else(Halt::from, |culprit| Fault::Term { problem, culprit }.into())
-    }
-
-    /// The symbol with this one's name and another arity, which is added if it is new.
-    fn with_arity(&mut self, symbol: Symbol, arity: usize) -> Result<Symbol, Halt> {
-        let (state, shapes) = (&mut self.state.prolog, &self.core.heap.shapes.0);
-        for (index, shape) in shapes.iter().enumerate().skip(state.symbols_known) {
-            let symbol = Symbol(index as u32);
-            state.symbols.insert((self.core.name_of(symbol).0, shape.arity as usize), symbol);
+    /// Checks the memory limit often enough, for what no collection would notice.
+    #[inline(always)]
+    fn note_growth(&mut self, bytes: usize) -> Result<(), Halt> {
+        self.state.prolog.growth += bytes;
+        if self.state.prolog.growth > GROWTH_PER_POLL {
+            self.state.prolog.growth = 0;
+            self.rewriter().poll()?;
         }
-        state.symbols_known = shapes.len();
-        let name = self.core.name_of(symbol).0;
-        match self.state.prolog.symbols.get(&(name, arity)) {
-            Some(&symbol) => Ok(symbol),
-            None if arity <= MAX_ARITY && shapes.len() < MAX_SYMBOLS => {
-                Ok(self.core.add_symbol(arity, name))
-            }
-            None => {
-                Err(Fault::Other(format!("a term may have at most {MAX_ARITY} arguments")).into())
-            }
-        }
-    }
-
-    /// Loads the registers for `call/N`, and gives the procedure and the number of its parameters.
-    #[inline(never)]
-    pub(super) fn load_goal(
-        &mut self,
-        goal: Value,
-        extra: &[Use],
-    ) -> Result<(ProcedureId, usize), Halt> {
-        let goal = self.core.heap.resolve(goal);
-        let Some(symbol) = goal.symbol().filter(|_| self.core.module.is_prolog) else {
-            return Err(self.fault("this cannot be called", goal));
-        };
-        let mut arguments: Vec<Value> = self.core.heap.arguments(goal).collect();
-        arguments.extend(self.state.tables.window().gather(extra));
-        let symbol =
-            if extra.is_empty() { symbol } else { self.with_arity(symbol, arguments.len())? };
-        let Some(procedure) =
-            self.core.module.symbols.get(symbol.index()).and_then(|code| code.procedure)
-        else {
-            let call = self.core.heap.make(symbol, &arguments);
-            return Err(self.fault("this calls a predicate that the program does not define", call));
-        };
-        let count = arguments.len();
-        self.state.tables.set_arguments(arguments);
-        Ok((procedure, count))
-    }
-
-    /// The items of a proper list.
-    fn list_items(&self, mut list: Value) -> Option<Vec<Value>> {
-        let (heap, mut items) = (&self.core.heap, Vec::new());
-        // Altered code could make a cyclic list.
-        while let Some((item, rest)) =
-            heap.split_list(list).filter(|_| items.len() <= heap.allowance())
-        {
-            items.push(item);
-            list = rest;
-        }
-        (heap.resolve(list) == Value::NIL).then_some(items)
+        Ok(())
     }
 
     #[inline(never)]
     pub(super) fn primitive(&mut self, primitive: u32, arguments: &[Use]) -> Result<bool, Halt> {
-        let registers = self.state.tables.window();
+        let (registers, heap) = (self.state.tables.window(), &self.core.heap);
         let resolved = |index: usize| {
-            arguments
-                .get(index)
-                .map_or(Value::NONE, |&argument| self.core.heap.resolve(registers.get(argument)))
+            arguments.get(index).map_or(Value::NONE, |&it| heap.resolve(registers.get(it)))
         };
-        let [term, second, third] = [0, 1, 2].map(resolved);
-        let is_compound = term.symbol().is_some() && (term.is_boxed() || term.payload() > 0);
-        Ok(match Primitive::ALL[primitive as usize] {
+        let arguments = [resolved(0), resolved(1), resolved(2), resolved(3)];
+        self.run_primitive(Primitive::ALL[primitive as usize], arguments)
+    }
+
+    /// The primitives that inner loops use. The arguments are resolved.
+    #[inline(always)]
+    fn run_primitive(&mut self, primitive: Primitive, arguments: Arguments) -> Result<bool, Halt> {
+        let [term, second, third, _] = arguments;
+        Ok(match primitive {
             Primitive::Variable => term.is_variable(),
             Primitive::NotVariable => !term.is_variable(),
-            Primitive::Atom => term.symbol().is_some() && !is_compound,
+            Primitive::Atom => term.symbol().is_some() && !is_compound(term),
             Primitive::Number | Primitive::Integer => term.is_integer(),
-            Primitive::Atomic => !term.is_variable() && !is_compound,
-            Primitive::Compound => is_compound,
+            Primitive::Atomic => !term.is_variable() && !is_compound(term),
+            Primitive::Compound => is_compound(term),
             Primitive::Callable => term.symbol().is_some(),
-            Primitive::IsList => self.list_items(term).is_some(),
-            Primitive::Ground => self.core.heap.is_ground(term),
             Primitive::Identical => self.core.heap.identical(term, second),
             Primitive::NotIdentical => !self.core.heap.identical(term, second),
-            Primitive::NotUnifiable => !self.core.heap.can_unify(term, second),
-            Primitive::Functor if term.is_variable() => {
-                let arity = usize::try_from(third.small())
-                    .ok()
-                    .filter(|&arity| third.is_small() && arity <= MAX_ARITY);
-                let Some(arity) = arity else {
-                    return Err(self.fault("functor/3 needs an arity here", third));
-                };
-                self.core.heap.reserve(arity)?;
-                let parts: Vec<Value> = (0..arity).map(|_| self.core.heap.new_variable()).collect();
-                let built = self.compose(second, &parts)?;
-                self.core.heap.unify(term, built)
-            }
-            Primitive::Functor => {
-                let (name, arity) = (self.name_atom(term)?, self.core.heap.arguments(term).count());
-                self.core.heap.unify(second, name)
-                    && self.core.heap.unify(third, Value::index(arity))
-            }
-            Primitive::Argument => {
-                if !term.is_integer() || second.symbol().is_none() {
-                    return Err(self.fault(
-                        "arg/3 needs a position and a compound term",
-                        if term.is_integer() { second } else { term },
-                    ));
-                }
-                let index =
-                    usize::try_from(term.small().wrapping_sub(1)).ok().filter(|_| term.is_small());
-                let part = index.and_then(|index| self.core.heap.arguments(second).nth(index));
-                part.is_some_and(|part| self.core.heap.unify(third, part))
-            }
-            Primitive::Univ if term.is_variable() => {
-                let Some(items) = self.list_items(second).filter(|items| !items.is_empty()) else {
-                    return Err(self.fault("=.. needs a term, or a list with a name first", second));
-                };
-                let built = self.compose(self.core.heap.resolve(items[0]), &items[1..])?;
-                self.core.heap.unify(term, built)
-            }
-            Primitive::Univ => {
-                let mut items = vec![self.name_atom(term)?];
-                items.extend(self.core.heap.arguments(term));
-                let list = self.core.heap.make_list(&items)?;
-                self.core.heap.unify(second, list)
-            }
-            Primitive::CopyTerm => {
-                let graph = self.core.export(&[term])?;
-                let copy = self.core.heap.import(&graph, Variables::Fresh)?[0];
-                self.core.heap.unify(second, copy)
-            }
-            Primitive::TableAnswer => self.add_table_answer(term)?,
-            Primitive::TableBest => self.best_table_answer(term, second)?,
-            Primitive::TableUpdate => self.update_table_answer(term, second)?,
-            Primitive::AbolishTables => self.abolish_tables()?,
-            Primitive::OpenBag => {
-                self.state.prolog.bags.push(Vec::new());
-                true
-            }
-            Primitive::AddToBag => {
-                let graph = self.core.export(&[term])?;
-                self.state.prolog.bag_bytes += graph_bytes(&graph);
-                self.state.prolog.bags.last_mut().map(|bag| bag.push(graph)).is_some()
-            }
-            Primitive::CloseBag => {
-                let mut items = Vec::new();
-                for graph in self.state.prolog.bags.pop().unwrap_or_default() {
-                    self.state.prolog.bag_bytes -= graph_bytes(&graph);
-                    items.extend(self.core.heap.import(&graph, Variables::Fresh)?);
-                }
-                let list = self.core.heap.make_list(&items)?;
-                self.core.heap.unify(term, list)
+            Primitive::Functor => self.functor(term, second, third)?,
+            Primitive::Argument => self.arg(term, second, third)?,
+            _ => {
+                self.state.prolog.running = Some((primitive.name(), primitive.arity()));
+                let holds = self.other_primitive(primitive, arguments);
+                self.state.prolog.running = None;
+                holds?
             }
         })
     }
 
-    /// The name of a term: the atom of its symbol, or the term itself if it is a number.
-    fn name_atom(&mut self, term: Value) -> Result<Value, Halt> {
-        term.symbol().map_or(Ok(term), |symbol| self.with_arity(symbol, 0).map(Value::atom))
-    }
-
-    fn compose(&mut self, name: Value, arguments: &[Value]) -> Result<Value, Halt> {
-        match name.symbol().filter(|&symbol| name == Value::atom(symbol)) {
-            Some(symbol) => {
-                let symbol = self.with_arity(symbol, arguments.len())?;
-                self.core.heap.reserve(arguments.len())?;
-                Ok(self.core.heap.make(symbol, arguments))
+    #[inline(never)]
+    fn other_primitive(
+        &mut self,
+        primitive: Primitive,
+        arguments: Arguments,
+    ) -> Result<bool, Halt> {
+        use Primitive as P;
+        let [term, second, third, _] = arguments;
+        let (two, three) = ([term, second], [term, second, third]);
+        let done = |()| true;
+        match primitive {
+            P::Variable
+            | P::NotVariable
+            | P::Atom
+            | P::Number
+            | P::Integer
+            | P::Atomic
+            | P::Compound
+            | P::Callable
+            | P::Identical
+            | P::NotIdentical
+            | P::Functor
+            | P::Argument => self.run_primitive(primitive, arguments),
+            P::IsList => Ok(self.skip_list(term).1 == Value::NIL),
+            P::Ground => Ok(self.core.heap.is_ground(term)),
+            P::Before => Ok(self.order(term, second).is_lt()),
+            P::After => Ok(self.order(term, second).is_gt()),
+            P::NotAfter => Ok(self.order(term, second).is_le()),
+            P::NotBefore => Ok(self.order(term, second).is_ge()),
+            P::Variant => self.are_variants(term, second),
+            P::NotVariant => self.are_variants(term, second).map(|holds| !holds),
+            P::NotUnifiable if !term.is_open() && !second.is_open() => {
+                Ok(!self.core.heap.identical(term, second))
             }
-            None if arguments.is_empty() && name.is_integer() => Ok(name),
-            None => Err(self.fault("this cannot name a term", name)),
+            P::NotUnifiable => Ok(!self.core.heap.can_unify(term, second)),
+
+            P::Univ => self.univ(term, second),
+            P::CopyTerm => {
+                let copy = self.core.heap.copy_term(term)?;
+                Ok(self.core.heap.unify(second, copy))
+            }
+            P::TermVariables => {
+                let variables = self.term_variables(term);
+                self.unify_list(second, &variables)
+            }
+            P::SkipList => {
+                let ((length, tail), heap) = (self.skip_list(term), &mut self.core.heap);
+                Ok(heap.unify(second, Value::index(length)) && heap.unify(third, tail))
+            }
+            P::Compare => self.unify_order(term, [second, third]),
+            P::Sort => self.sort(SortKey::Whole, "@<", two),
+            P::SortAll => self.sort(SortKey::Whole, "@=<", two),
+            P::SortPairs => self.sort(SortKey::Pair, "@=<", two),
+            P::SortOn => self.sort_on(arguments),
+
+            P::OpenBag => {
+                self.state.prolog.bags.push(FlatList::default());
+                Ok(true)
+            }
+            P::AddToBag => {
+                let Some(bag) = self.state.prolog.bags.last_mut() else { return Ok(false) };
+                let before = bag.bytes();
+                self.core.heap.append_copy(bag, term)?;
+                let growth = bag.bytes() - before;
+                self.note_growth(growth).map(done)
+            }
+            P::CloseBag => {
+                let bag = self.state.prolog.bags.pop().unwrap_or_default();
+                let list = self.core.heap.import_list(&bag)?;
+                Ok(self.core.heap.unify(term, list))
+            }
+
+            P::AtomCodes => self.spell(two, Meaning::Atom, Spelling::Codes),
+            P::AtomCharacters => self.spell(two, Meaning::Atom, Spelling::Characters),
+            P::NumberCodes => self.spell(two, Meaning::Number, Spelling::Codes),
+            P::NumberCharacters => self.spell(two, Meaning::Number, Spelling::Characters),
+            P::Name => self.spell(two, Meaning::Either, Spelling::Codes),
+            P::CharacterCode => self.char_code(term, second),
+            P::AtomLength => self.atom_length(term, second),
+            P::AtomNumber => self.atom_number(term, second),
+            P::Join => self.join(term, second, third),
+            P::Slice => self.slice(arguments),
+            P::Occurrences => {
+                let places = self.occurrences(term, second)?;
+                self.unify_list(third, &places)
+            }
+            P::UpperCase | P::LowerCase | P::Text => {
+                let text = self.any_text(term)?;
+                match primitive {
+                    P::UpperCase => self.unify_text(second, &text.to_uppercase()),
+                    P::LowerCase => self.unify_text(second, &text.to_lowercase()),
+                    _ => self.unify_text(second, &text),
+                }
+            }
+            P::CharacterClass => self.is_of_class(term, second),
+            P::ReadTerm => {
+                let ([read, names], heap) = (self.read_term(term)?, &mut self.core.heap);
+                Ok(heap.unify(second, read) && heap.unify(third, names))
+            }
+            P::Operators => {
+                let operators = self.operators()?;
+                self.unify_list(term, &operators)
+            }
+
+            P::Throw if term.is_variable() => Err(self.instantiation_error()),
+            P::Throw => Err(self.throw(term)),
+            P::Caught => self.take_ball(term),
+            P::Unsupported => Err(errors::unsupported(&*self.any_text(term)?)),
+            P::EnterCatch => {
+                self.enter_catch(term);
+                Ok(true)
+            }
+            P::LeaveCatch => Ok(self.leave_catch(term)),
+            P::SoftCut => {
+                self.cut_softly(term.payload());
+                Ok(true)
+            }
+
+            P::Clause => self.inspect_clause(term, second),
+            P::Retract => self.retract(term),
+            P::Assert | P::AssertLast => self.assert(term, false).map(done),
+            P::AssertFirst => self.assert(term, true).map(done),
+            P::RetractAll => self.retract_all(term).map(done),
+            P::Dynamic => self.make_dynamic(term).map(|_| true),
+            P::Declare => {
+                let symbol = self.callable(term)?;
+                self.declare(symbol);
+                Ok(true)
+            }
+            P::LoadClause => self.load_clause(term, second).map(done),
+            P::Loading => {
+                self.set_loaded(term == Value::FALSE);
+                Ok(true)
+            }
+            P::Predicates => {
+                let indicators = self.own_predicates()?;
+                self.unify_list(term, &indicators)
+            }
+            P::PredicateKind => {
+                let kind = self.predicate_kind(term)?;
+                self.unify_atom(second, kind)
+            }
+
+            P::TableAnswer => self.add_table_answer(term),
+            P::TableBest => self.best_table_answer(term, second),
+            P::TableUpdate => self.update_table_answer(term, second),
+            P::AbolishTables => self.abolish_tables(),
+
+            P::Write => self.write(term, second, third).map(done),
+            P::Format => self.format(three).map(done),
+            P::Flush => {
+                self.state.tables.world.flush().map(done).map_err(|it| Fault::Output(it).into())
+            }
+            P::OpenCapture => {
+                self.state.prolog.captures.push(String::new());
+                Ok(true)
+            }
+            P::CloseCapture => {
+                let text = self.state.prolog.captures.pop().unwrap_or_default();
+                self.unify_text(term, &text)
+            }
+            P::Operator => self.declare_operator(three),
+            P::Clock => {
+                let time = self.state.tables.world.birth.elapsed().as_millis() as u64;
+                let (steps, heap) = (self.core.totals.narrowing_steps, &mut self.core.heap);
+                Ok(heap.unify(term, Value::natural(time))
+                    && heap.unify(second, Value::natural(steps)))
+            }
+            P::Halt if term.is_small() => Err(Fault::Exit(term.small() as u8).into()),
+            P::Halt => Err(self.expected("integer", term)),
         }
     }
 }

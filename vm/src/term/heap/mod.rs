@@ -16,7 +16,9 @@ mod closing;
 mod collector;
 mod compare;
 mod copy;
+mod flat;
 mod integers;
+mod order;
 mod roots;
 mod store;
 mod unify;
@@ -27,6 +29,7 @@ pub(crate) use closing::LONG_WALK;
 pub(crate) use collector::Tracer;
 pub(crate) use compare::Verdict;
 pub(crate) use copy::Variables;
+pub(crate) use flat::{Flat, FlatList};
 pub(crate) use roots::Roots;
 pub(crate) use store::{Entry, PackedSet, Row, Rows, Store, Variant};
 pub(crate) use waiting::Waiters;
@@ -118,6 +121,8 @@ pub(crate) struct Heap {
     pair_visits: visits::Visits,
     /// The open parts that walks have looked at, since a search order last charged for them.
     pub walked: u64,
+    /// How many variables have been given serial numbers.
+    serials: u64,
 }
 
 impl Heap {
@@ -169,6 +174,7 @@ impl Heap {
             visits: visits::Visits::default(),
             pair_visits: visits::Visits::default(),
             walked: 0,
+            serials: 0,
         };
         heap.clear();
         Ok(heap)

@@ -34,7 +34,8 @@ impl Heap {
     /// whenever the collector runs.
     #[inline(always)]
     fn alias(&mut self, first: Value, second: Value) {
-        let cost = |mark: Value| (mark.payload() != 0, mark.is_captured());
+        // A variable with a serial number outlives one without, and so keeps its place in the order.
+        let cost = |mark: Value| (mark.payload() != 0, mark.is_captured(), mark.serial().is_some());
         let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
         let (bound, target) =
             if cost(first_mark) <= cost(second_mark) { (first, second) } else { (second, first) };

@@ -22,7 +22,9 @@ pub fn run(session: &mut Session, engine: &mut Engine, program: &Program) -> Res
     if program.is_script() {
         return super::script::run(session, engine);
     }
-    if program.query_count() == 0 {
+    if program.query_count() == 0 && program.has_directives() {
+        engine.solve("true")?.next().transpose()?;
+    } else if program.query_count() == 0 {
         remark("warning: the file has no queries");
     }
     let (mut ending, options) = (Ending::Done, session.solve_options());

@@ -78,6 +78,11 @@ fn is_self_contained(module: &Module, start: u32) -> bool {
             {
                 return false;
             }
+            Instruction::Primitive { primitive, arguments, .. }
+                if *primitive == Primitive::SoftCut as u32 && !own.contains(&arguments[0].0) =>
+            {
+                return false;
+            }
             Instruction::GetDepth { target } => own.push(target.0),
             Instruction::Allocate { saved, .. } | Instruction::Try { saved, .. } => {
                 let fields = (0..).zip(saved).filter(|(_, register)| own.contains(&register.0));

@@ -1,6 +1,10 @@
 //! Prolog programs give the naive reference's answers, in its order.
 
+mod everyday;
+mod peer;
+
 use fastrand::Rng;
+use std::sync::{Arc, Mutex};
 use strait::{Engine, Error, Loader, Program};
 use strait_tests::resolution::{self, Clause};
 use strait_tests::seeds;
@@ -129,6 +133,30 @@ fn random_programs() {
 fn solve(goal: &str) -> Result<String, Error> {
     let mut engine = Setup::Stressed
         .engine(&load("twice(G, X, Z) :- call(G, X, Y), call(G, Y, Z). inc(X, Y) :- Y is X + 1."));
+    answers(&mut engine, goal)
+}
+
+/// A writer whose clones share what has been written.
+#[derive(Clone, Default)]
+struct Page(Arc<Mutex<Vec<u8>>>);
+
+impl Page {
+    fn take(&self) -> String {
+        String::from_utf8(std::mem::take(&mut self.0.lock().unwrap())).unwrap()
+    }
+}
+
+impl std::io::Write for Page {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap().write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+fn answers(engine: &mut Engine, goal: &str) -> Result<String, Error> {
     let answers: Result<Vec<String>, Error> =
         engine.solve(goal)?.map(|answer| Ok(answer?.to_string())).collect();
     Ok(answers?.join("; "))
@@ -177,7 +205,7 @@ fn mistakes_are_named() {
         ("X is 1 // 0", "division by zero"),
         ("X is 7 / 2", "floats are not supported"),
         ("X is foo + 1", "not an arithmetic expression: foo"),
-        ("missing(1)", "does not define: missing(1)"),
+        ("missing(1)", "does not define: missing/1"),
         ("G = 3, G", "cannot be called: 3"),
         ("X is 2 ** (2 ** 40)", "past the limit"),
     ] {
