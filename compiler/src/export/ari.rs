@@ -102,10 +102,14 @@ impl<'p> Ari<'p> {
     fn condition_kind(&self) -> Result<Option<Relation>> {
         let in_rules = self.program.set.rules.iter().map(|rule| (rule.origin, rule.conditions));
         let (mut kind, mut fallback) = (None, None);
+        let has_values = self.program.set.rules.iter().all(|rule| rule.left.symbol().is_some());
         for (origin, conditions) in in_rules.chain(self.problems()) {
             for &Condition { relation, right, .. } in conditions {
-                let is_value =
-                    || !self.program.has_calls(right) && right.variables().next().is_none();
+                let is_value = || {
+                    has_values
+                        && !self.program.has_calls(right)
+                        && right.variables().next().is_none()
+                };
                 match relation {
                     Relation::Differs => {
                         return self.program.refuse(origin, "a condition that terms differ");
@@ -118,7 +122,9 @@ impl<'p> Ari<'p> {
                     {
                         fallback.get_or_insert(relation);
                     }
-                    _ if *kind.get_or_insert(relation) != relation => {
+                    _ if *kind.get_or_insert(relation) != relation
+                        || relation == Relation::Converts && fallback.is_some() =>
+                    {
                         return self
                             .program
                             .refuse(origin, "conditions of two kinds in one system");
@@ -176,6 +182,8 @@ impl Exporter for Ari<'_> {
             };
             text += &format!("(fun {name} {arity}{theory})\n");
         }
+        let costs = self.program.set.costs.iter();
+        let costs: BTreeMap<_, _> = costs.map(|(at, cost)| ((at.line, at.column), cost)).collect();
         for rule in &self.program.set.rules {
             self.program.refuse_built_ins(rule.origin, rule.terms(), |_| true)?;
             if rule.kind == RuleKind::Choice && rule.right != Term::TRUE {
@@ -187,10 +195,25 @@ impl Exporter for Ari<'_> {
                 };
                 return self.program.refuse(rule.origin, feature);
             }
+            let conditions = rule.conditions.iter().flat_map(|it| [it.left, it.right]);
+            let bound: BTreeSet<u32> =
+                conditions.chain([rule.left]).flat_map(Term::variables).collect();
+            // In ARI it would stand for any term, and here it stays a variable.
+            let new = rule.right.variables().find(|it| !bound.contains(it));
+            if let Some(new) =
+                new.filter(|_| !matches!(signature.syntax(), Syntax::Ari | Syntax::Trs))
+            {
+                let name = rule.variables[new as usize];
+                return self.program.refuse(rule.origin, format!("the new variable `{name}`"));
+            }
+            let cost = costs.get(&(rule.origin.line, rule.origin.column));
+            let cost = cost.map_or(String::new(), |cost| format!(" :cost {cost}"));
             let variables = self.variables(rule.variables);
             let [left, right] = [rule.left, rule.right].map(|side| self.term(side, &variables));
-            text +=
-                &format!("(rule {left} {right}{})\n", self.conditions(rule.conditions, &variables));
+            text += &format!(
+                "(rule {left} {right}{}{cost})\n",
+                self.conditions(rule.conditions, &variables)
+            );
         }
         Ok(text)
     }

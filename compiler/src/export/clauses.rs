@@ -81,6 +81,7 @@ pub fn as_horn_clauses<'a>(
     let queries = queries.iter().map(|query| converter.query(query)).collect::<Result<_>>()?;
     Ok(RuleSet {
         script: None,
+        costs: Vec::new(),
         signature: converter.counterparts.signature,
         rules,
         queries,

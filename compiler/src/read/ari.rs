@@ -9,7 +9,8 @@ use super::sources::Text;
 use super::tree::{Branch, Item, Kind};
 use super::words::Words;
 use crate::diagnostic::brief;
-use crate::rules::{Question, Relation, RuleKind, Syntax, Theory};
+use crate::rules::{Question, Relation, RuleKind, Symbol, Syntax, Theory};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
     let (mut words, mut tree) = (Words::new(Syntax::Ari, main, None), loader.tree());
@@ -22,17 +23,24 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
         entries.push((start, prefix::parse(&mut words, &mut tree, Notation::Lists)?));
     }
     loader.hold(&tree);
+    let named =
+        |word| entries.iter().map(|it| tree.branch(it.1)).filter(move |it| it.root().text == word);
+    let first_name = |entry: Branch<'_, 't>| entry.arguments().first()?.atom();
+    let is_sorted = named("format").filter_map(first_name).all(|name| name == "MSTRS");
+    let sorts = named("sort").filter_map(first_name).filter(|_| is_sorted).collect();
+    let mut declarations = Declarations { sorts, earlier: FxHashMap::default() };
     let mut relation = Relation::Reaches;
     let mut statements = Vec::new();
-    for (start, mark) in entries {
+    for &(start, mark) in &entries {
         loader.meter().check(0)?;
         let entry = tree.branch(mark);
         let outcome = match entry.root().text {
             "format" => {
+                declarations.record(loader, None, entry);
                 relation = format(loader, entry)?;
                 Ok(())
             }
-            "fun" => function(loader, entry),
+            "fun" => function(loader, entry, &mut declarations),
             "rule" | "infeasible?" => {
                 statements.push((start, entry));
                 Ok(())
@@ -47,6 +55,51 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
         loader.recover(outcome)?;
     }
     Ok(())
+}
+
+struct Declarations<'r, 't> {
+    sorts: FxHashSet<&'t str>,
+    /// The first entry for each symbol, and for the format.
+    earlier: FxHashMap<Option<Symbol>, Branch<'r, 't>>,
+}
+
+impl<'r, 't> Declarations<'r, 't> {
+    fn record<'a: 't>(
+        &mut self,
+        loader: &mut Loader<'a, 't>,
+        subject: Option<Symbol>,
+        entry: Branch<'r, 't>,
+    ) {
+        let words = |entry: Branch<'r, 't>| entry.items().iter().map(|item| item.text);
+        if words(*self.earlier.entry(subject).or_insert(entry)).ne(words(entry)) {
+            loader.warn(entry.span(), "this declaration differs from an earlier one");
+        }
+    }
+}
+
+/// Warns if a new symbol has the name of another.
+pub fn warn_of_namesake<'a: 't, 't>(loader: &mut Loader<'a, 't>, name: &Item, arity: usize) {
+    let signature = &loader.rules.signature;
+    if let (Some(&other), None) =
+        (signature.named(name.text).first(), signature.find(name.text, arity))
+    {
+        let (text, earlier) = (brief(name.text), signature.arity(other));
+        let message = format!(
+            "`{text}` has arity {arity} here and {earlier} before; these are two unrelated symbols"
+        );
+        loader.warn(name.span(), message);
+    }
+}
+
+/// Warns of the attributes other than these, which are read or have been warned of.
+fn ignore_others<'a: 't, 't>(
+    loader: &mut Loader<'a, 't>,
+    attributes: &[Attribute],
+    known: &[&str],
+) {
+    for (keyword, value) in attributes.iter().filter(|(keyword, _)| !known.contains(keyword)) {
+        loader.warn(value.span(), format!("the attribute `{}` is ignored", brief(keyword)));
+    }
 }
 
 type Attribute<'r, 't> = (&'t str, Branch<'r, 't>);
@@ -101,7 +154,11 @@ pub fn condition_kind(name: &Item) -> Result<Relation> {
     }
 }
 
-fn function<'a: 't, 't>(loader: &mut Loader<'a, 't>, entry: Branch<'_, 't>) -> Result {
+fn function<'a: 't, 'r, 't>(
+    loader: &mut Loader<'a, 't>,
+    entry: Branch<'r, 't>,
+    declarations: &mut Declarations<'r, 't>,
+) -> Result {
     let ([name, profile], more, attributes) = parts(entry, "(fun name arity)")?;
     name.atom().ok_or_else(|| name.root().expected("a name without arguments"))?;
     if let Some(extra) = more.first() {
@@ -109,12 +166,23 @@ fn function<'a: 't, 't>(loader: &mut Loader<'a, 't>, entry: Branch<'_, 't>) -> R
     }
     let root = profile.root();
     let arity = match (profile.number(), root.text, root.arity) {
+        // A sort may be named by a numeral.
+        (_, sort, 0) if declarations.sorts.contains(sort) => 0,
         (Some(arity), ..) => arity,
         (_, "->", sorts @ 1..) if profile.items().len() == sorts as usize + 1 => sorts as usize - 1,
-        (_, sort, 0) if sort.starts_with(char::is_alphabetic) => 0,
+        (_, sort, 0) if sort.starts_with(char::is_alphabetic) => {
+            loader.warn(
+                root.span(),
+                format!("`{}` is no declared sort; the symbol is read as a constant", brief(sort)),
+            );
+            0
+        }
         _ => return Err(root.expected("an arity or a first-order type")),
     };
-    intern(&mut loader.rules.signature, name.root(), arity)?;
+    warn_of_namesake(loader, name.root(), arity);
+    let symbol = intern(&mut loader.rules.signature, name.root(), arity)?;
+    declarations.record(loader, Some(symbol), entry);
+    ignore_others(loader, &attributes, &[":theory", ":replacement-map"]);
     for (_, theory) in attributes.iter().filter(|(keyword, _)| *keyword == ":theory") {
         declare_theory(loader, name.root(), arity, theory.root())?;
     }
@@ -186,8 +254,18 @@ fn statement<'a: 't, 't>(
 ) -> Result {
     let mut lowering = loader.lowering(start).naming(Naming::DeclaredSymbols);
     if entry.root().text == "rule" {
-        let (sides, more, _) = parts(entry, "(rule left right)")?;
+        let (sides, more, attributes) = parts(entry, "(rule left right)")?;
         let rule = lowering.plain_rule(RuleKind::Rewrite, sides, conditions(more, relation)?)?;
+        ignore_others(loader, &attributes, &[":cost", ":index"]);
+        for (_, value) in attributes.iter().filter(|(keyword, _)| *keyword == ":cost") {
+            match value.number().and_then(|it| u32::try_from(it).ok()) {
+                Some(cost) => loader.rules.costs.push((rule.origin, cost.into())),
+                None => loader.warn(value.span(), "this cost is no natural number, and is ignored"),
+            }
+        }
+        if let Some(name) = rule.variables.iter().find(|it| it.parse::<i64>().is_ok()) {
+            loader.warn(start, format!("`{name}` is not declared, so it is a variable"));
+        }
         loader.rules.rules.push(rule);
     } else {
         let ([], more, _) = parts(entry, "(infeasible? (= s t))")?;

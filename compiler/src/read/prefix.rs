@@ -81,7 +81,7 @@ pub fn comparisons<'t>(
     let mut comparisons = Vec::new();
     loop {
         let left = parse(words, tree, notation)?;
-        let relation = words.accept_one_of(signs).ok_or_else(|| {
+        let relation = words.accept_sign(signs).ok_or_else(|| {
             let signs: Vec<_> = signs.iter().map(|(sign, _)| format!("`{sign}`")).collect();
             words.expected(&format!("one of {}", signs.join(", ")))
         })?;

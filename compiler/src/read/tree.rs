@@ -77,6 +77,10 @@ impl<'t> Tree<'t> {
         Self { items: Vec::new(), deepest_stack: Cell::new(0), meter }
     }
 
+    pub fn items(&self) -> &[Item<'t>] {
+        &self.items
+    }
+
     pub fn bytes(&self) -> usize {
         size_of_val(&self.items[..])
     }

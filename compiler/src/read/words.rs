@@ -195,6 +195,31 @@ impl<'t, 's> Words<'t, 's> {
         after.is_some()
     }
 
+    /// The raw text from the current token on.
+    pub fn remaining(&self) -> &'t str {
+        &self.text.content[(self.current.span.start - self.text.base) as usize..]
+    }
+
+    /// Goes on after this many bytes of [`remaining`](Self::remaining).
+    pub fn skip_bytes(&mut self, count: usize) {
+        self.rest = &self.remaining()[count..];
+        self.advance();
+    }
+
+    /// Like [`accept_one_of`](Self::accept_one_of), where only a sign can stand. So in TRS text it
+    /// may be the start of a word, as in `f(x)->+(x,x)`.
+    pub fn accept_sign<T: Copy>(&mut self, table: &[(&str, T)]) -> Option<T> {
+        if self.syntax != Syntax::Trs || self.goal_of.is_some() {
+            return self.accept_one_of(table);
+        }
+        let text = self.remaining();
+        // A bracket belongs to a name: `->=(x,y)` is `->` and `=(x,y)`.
+        let fits = |sign: &str| text.strip_prefix(sign).is_some_and(|rest| !rest.starts_with('('));
+        let &(sign, meaning) = table.iter().filter(|it| fits(it.0)).max_by_key(|it| it.0.len())?;
+        self.skip_bytes(sign.len());
+        Some(meaning)
+    }
+
     /// Whether the current token is this unquoted word or sign.
     #[inline]
     pub fn is(&self, text: &str) -> bool {

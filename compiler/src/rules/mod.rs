@@ -134,12 +134,21 @@ pub struct RuleSet<'a> {
     pub files: Vec<String>,
     /// The SMT-LIB text that the rules were made from. Models are evaluated by it.
     pub script: Option<&'a str>,
+    /// For the rules written at these places, ARI's `:cost`. Only `export` looks at it.
+    pub costs: Vec<(Origin, u64)>,
 }
 
 impl RuleSet<'_> {
     pub fn new(syntax: Syntax) -> Self {
         let signature = Signature::new(syntax);
-        Self { signature, rules: Vec::new(), queries: Vec::new(), files: Vec::new(), script: None }
+        Self {
+            signature,
+            rules: Vec::new(),
+            queries: Vec::new(),
+            files: Vec::new(),
+            script: None,
+            costs: Vec::new(),
+        }
     }
 
     /// Whether this place is in one of the built-in libraries.
@@ -167,6 +176,7 @@ impl RuleSet<'_> {
             queries: Vec::new(),
             files: self.files.clone(),
             script: None,
+            costs: Vec::new(),
         }
     }
 

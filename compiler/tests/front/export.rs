@@ -129,6 +129,20 @@ fn names_are_changed_where_they_would_mean_something_else() {
 }
 
 #[test]
+fn ari_keeps_the_cost_of_a_rule() {
+    for (extension, text) in [
+        ("trs", "(RULES a -> b  b ->= a)"),
+        ("ari", "(fun a 0) (fun b 0) (rule a b) (rule b a :cost 0)"),
+    ] {
+        let arena = Bump::new();
+        let stored = strait_compiler::rules::encode(&read(&arena, extension, text));
+        let text =
+            export(&strait_compiler::rules::decode(&arena, &stored).unwrap(), Target::Ari).unwrap();
+        assert!(text.ends_with("(rule a b)\n(rule b a :cost 0)\n"), "{text}");
+    }
+}
+
+#[test]
 fn what_a_target_cannot_say_is_named() {
     for (extension, text, target, words) in [
         (
@@ -145,6 +159,14 @@ fn what_a_target_cannot_say_is_named() {
         ("eq", "f(X) -> X + 1.", Target::Ari, "the built-in function `+/2`"),
         ("eq", "f(X) -> X :- X \\= a.", Target::Ari, "that terms differ"),
         ("eq", "f(X, Y) -> X :- X = Y, X ->* Y.", Target::Ari, "two kinds"),
+        ("eq", "f(X) -> g(X, Y).", Target::Ari, "the new variable `Y`"),
+        (
+            "trs",
+            "(CONDITIONTYPE SEMI-EQUATIONAL) (RULES a -> b | c -> b  c -> b | a == b)",
+            Target::Ari,
+            "two kinds",
+        ),
+        ("trs", "(VAR x) (RULES x -> a | a -> b  c -> b | c -><- c)", Target::Ari, "two kinds"),
         ("ari", "(fun a 0) (rule x a)", Target::Eq, "left side is a variable"),
         (
             "ari",

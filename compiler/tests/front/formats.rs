@@ -167,3 +167,61 @@ fn competition_mistakes_are_named() {
         ],
     );
 }
+
+#[test]
+fn a_sorted_signature_leaves_the_other_names_as_variables() {
+    let arena = Bump::new();
+    let set = read(&arena, "trs", "(RULES pred(s(n)) -> n) (SIG (o -> N) (s N->N) (pred N -> N))");
+    assert_eq!(set.rules[0].variables, ["n"]);
+    let sorted =
+        "(format MSTRS) (fun a 2) (fun f (-> 2 *)) (fun b *) (sort 2) (sort *) (rule (f a) b)";
+    assert_eq!(reprint("ari", sorted), "(rule (f a) b)");
+}
+
+#[test]
+fn a_comment_hides_no_section() {
+    for comment in [r#""1) and :-(" (a)"#, r#"5" wide"#, r#"a "stray"#, "\"two (\nlines\""] {
+        let text = format!("(COMMENT {comment}) (RULES a -> b) (COMMENT {comment})");
+        assert_eq!(reprint("trs", text), "a -> b", "{comment}");
+    }
+    assert_refused("trs", &[("(COMMENT :-( ) (RULES a -> b)", "not closed before `RULES`")]);
+}
+
+#[test]
+fn a_sign_needs_no_space_after_it() {
+    let text = "(VAR x) (RULES f(x)->+(x,x) g(x)->=(x,x) h(x)->=-(x) k(x)-># | f(x)==*(x,x))";
+    let expected = "f(x) -> +(x, x)\ng(x) -> =(x, x)\nh(x) -> -(x)\nk(x) -> # | f(x) == *(x, x)";
+    assert_eq!(reprint("trs", text), expected);
+}
+
+#[test]
+fn what_may_be_misread_gets_one_warning() {
+    let rec = |rest| format!("{NATURALS_REC}{rest}");
+    for (extension, text, words) in [
+        ("rec", rec(""), "without END-SPEC"),
+        ("rec", "REC-SPEC Cut".into(), "without END-SPEC"),
+        ("rec", rec("s(s(x)) -> x s(z) -> z END-SPEC"), "`s` is declared under CONS"),
+        ("rec", rec("EVAL s(x) END-SPEC"), "the variable `x`"),
+        ("rec", rec("plus(x, z) -> y' END-SPEC"), "`y'` is not on this rule's left side"),
+        ("ari", "(fun f 1) (fun f 2)".into(), "arity 2 here and 1 before"),
+        (
+            "ari",
+            "(fun f 2 :theory C) (fun f 2) (fun g 1) (fun g 1)".into(),
+            "differs from an earlier",
+        ),
+        ("ari", "(format CTRS join) (format CTRS oriented)".into(), "differs from an earlier"),
+        ("ari", "(format TRS) (fun f two)".into(), "no declared sort"),
+        ("ari", "(fun f 2 :theroy AC)".into(), "`:theroy` is ignored"),
+        ("ari", "(fun f 1) (rule (f 0) 0)".into(), "`0` is not declared"),
+        ("trs", "(SIG (f 1) (a 0)) (RULES f(a, a) -> a)".into(), "arity 2 here and 1 before"),
+        ("trs", "(SIG (f 1)) (RULES f(x) -> x)".into(), "`x` is in neither"),
+        ("trs", "(SIG (f 1) (x 0)) (VAR x) (RULES f(x) -> x)".into(), "`x` is in both"),
+        ("trs", "(COMMENT :-( ) (RULES a -> b) (COMMENT :-) )".into(), "`RULES` inside this text"),
+    ] {
+        let warnings = try_read(&Bump::new(), extension, &text).unwrap().warnings;
+        assert!(
+            matches!(&warnings[..], [only] if only.message().contains(words)),
+            "{text}: {warnings:?}"
+        );
+    }
+}

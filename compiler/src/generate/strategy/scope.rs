@@ -124,8 +124,14 @@ impl<'a> Scope<'a> {
     ) -> Result<Option<[Rule<'a>; 2]>, Stop> {
         let rules = self.rules.iter().map(|&(_, rule)| rule).collect();
         let signature = program.signature.clone();
-        let reached =
-            RuleSet { signature, rules, queries: Vec::new(), files: Vec::new(), script: None };
+        let reached = RuleSet {
+            signature,
+            rules,
+            queries: Vec::new(),
+            files: Vec::new(),
+            script: None,
+            costs: Vec::new(),
+        };
         let analysis = Analysis::new(&reached, &[], budget)?;
         let priority = Priority::new(&analysis, budget)?;
         let ordered = analysis.defined().filter(|&function| priority.order_matters(function));

@@ -48,6 +48,8 @@ struct File<'t> {
     section: Section,
     scope: Rc<Scope<'t>>,
     is_main: bool,
+    /// Whether an `END-SPEC` is still to come.
+    is_open: bool,
     /// The imports still to read, last first.
     imports: Vec<Item<'t>>,
 }
@@ -63,6 +65,12 @@ pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
                 loader.include(&format!("{}.rec", import.text), LIBRARY_FOLDERS, import.span());
             loader.recover(text.map(|text| files.extend(text.map(File::open))))?;
         } else if file.words.at_end() {
+            if file.is_open {
+                loader.warn(
+                    file.words.current.span,
+                    "the file ends without END-SPEC; it may be cut off",
+                );
+            }
             files.pop();
         } else {
             let before = file.words.current.span;
@@ -81,7 +89,14 @@ impl<'t> File<'t> {
     fn open(text: Text<'t>) -> Self {
         let words = Words::new(Syntax::Rec, text, None);
         let (scope, imports) = Default::default();
-        Self { words, section: Section::Outside, scope, is_main: text.is_main(), imports }
+        Self {
+            words,
+            section: Section::Outside,
+            scope,
+            is_main: text.is_main(),
+            is_open: false,
+            imports,
+        }
     }
 
     fn header(&mut self) -> Result {
@@ -127,13 +142,14 @@ impl<'t> File<'t> {
         all.tree.check(&all.statements)?;
         let token = self.words.current;
         if let Some(section) = self.words.accept_one_of(SECTIONS) {
-            self.section = section;
+            (self.section, self.is_open) = (section, section != Section::Outside);
         } else if token.class == Class::Leaf(Kind::String) {
             match loader.include(token.text, LIBRARY_FOLDERS, token.span)? {
                 Some(text) => self.words.splice(text),
                 None => drop(self.words.advance()),
             }
         } else if self.words.accept("REC-SPEC") {
+            self.is_open = true;
             self.header()?;
         } else if token.is_keyword("META") {
             if !self.words.skip_past("END-META") {
@@ -164,7 +180,8 @@ impl<'t> File<'t> {
         self.words.require(":")?;
         let arguments = self.names();
         self.words.require("->")?;
-        Ok(Declaration { name, arguments, result: self.name("the result's sort")? })
+        let is_constructor = self.section == Section::Constructors;
+        Ok(Declaration { name, arguments, result: self.name("the result's sort")?, is_constructor })
     }
 
     /// Declares the variables of one line, and gives their sort.

@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 struct Checker<'s, 't> {
     specification: &'s Specification<'t>,
     profiles: FxHashMap<Symbol, &'s Declaration<'t>>,
+    constructors: FxHashSet<Symbol>,
 }
 
 pub fn check_and_add<'a: 't, 't>(
@@ -29,7 +30,11 @@ pub fn check_and_add<'a: 't, 't>(
             loader.recover(Err(Fault::at(sort.span(), message).help(help)))?;
         }
     }
-    let mut checker = Checker { specification, profiles: FxHashMap::default() };
+    let mut checker = Checker {
+        specification,
+        profiles: FxHashMap::default(),
+        constructors: FxHashSet::default(),
+    };
     for declaration in &specification.declarations {
         loader.meter().check(0)?;
         let outcome = checker.declare(&mut loader.rules.signature, declaration);
@@ -58,6 +63,7 @@ impl<'s, 't> Checker<'s, 't> {
     fn declare(&mut self, signature: &mut Signature, declaration: &'s Declaration<'t>) -> Result {
         let name = &declaration.name;
         let symbol = intern(signature, name, declaration.arguments.len())?;
+        self.constructors.extend(declaration.is_constructor.then_some(symbol));
         let first = *self.profiles.entry(symbol).or_insert(declaration);
         let sorts =
             |d: &'s Declaration<'t>| d.arguments.iter().chain([&d.result]).map(|sort| sort.text);
@@ -68,7 +74,7 @@ impl<'s, 't> Checker<'s, 't> {
         Ok(())
     }
 
-    fn add<'a: 't>(&self, loader: &mut Loader<'a, 't>, statement: &Statement<'t>) -> Result {
+    fn add<'a: 't>(&mut self, loader: &mut Loader<'a, 't>, statement: &Statement<'t>) -> Result {
         let (tree, signature) = (&self.specification.tree, &loader.rules.signature);
         let sort_of = |term| self.sort_of(term, statement, signature);
         let left = tree.branch(statement.left);
@@ -77,6 +83,12 @@ impl<'s, 't> Checker<'s, 't> {
             let mut lowering = loader.lowering(statement.start).naming(Naming::DeclaredSymbols);
             let question = Question::Eval(lowering.term(left)?);
             let query = lowering.query(question);
+            if let Some(name) = query.variables.first().map(|it| brief(it)) {
+                loader.warn(
+                    statement.start,
+                    format!("this term holds the variable `{name}`, which has no value"),
+                );
+            }
             loader.rules.queries.push(query);
             return Ok(());
         };
@@ -92,6 +104,21 @@ impl<'s, 't> Checker<'s, 't> {
         }
         let lowering = loader.lowering(statement.start).naming(Naming::Variables(&is_variable));
         let rule = lowering.plain_rule(RuleKind::Rewrite, [left, right], conditions())?;
+        // Each constructor is warned of once.
+        if rule.left.symbol().is_some_and(|it| self.constructors.remove(&it)) {
+            let name = brief(left.root().text);
+            loader.warn(
+                left.span(),
+                format!("`{name}` is declared under CONS, but this rule rewrites it"),
+            );
+        }
+        let known = rule.left.variables().max().map_or(0, |last| last as usize + 1);
+        if let Some(name) = rule.variables.get(known).map(|it| brief(it)) {
+            loader.warn(
+                statement.start,
+                format!("the variable `{name}` is not on this rule's left side"),
+            );
+        }
         loader.rules.rules.push(rule);
         Ok(())
     }

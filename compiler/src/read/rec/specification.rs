@@ -13,6 +13,7 @@ pub struct Declaration<'t> {
     pub name: Item<'t>,
     pub arguments: Vec<Item<'t>>,
     pub result: Item<'t>,
+    pub is_constructor: bool,
 }
 
 /// A rule, or without a right side a term to evaluate. Terms are marks in the tree.

@@ -28,7 +28,7 @@ fn ensure(holds: bool, what: &'static str) -> Result {
 
 /// Symbols keep their numbers for as long as [`Symbol::FIXED`] is what it was when they were encoded.
 pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
-    let ([signature, files, rules, queries, tables], script) = sections(bytes)?;
+    let ([signature, files, rules, queries, tables], [script, costs]) = sections(bytes)?;
     let (mut signature, symbols) = signature.whole(Input::signature)?;
     tables.whole(|input| input.list(|input| input.table(&mut signature, &symbols)))?;
     let files = files.whole(Input::files)?;
@@ -39,7 +39,9 @@ pub fn decode<'a>(arena: &'a Bump, bytes: &[u8]) -> Result<RuleSet<'a>> {
     let queries = queries.whole(|input| input.list(|input| terms.query(input)))?;
     let script = script.map(|input| input.whole(Input::text)).transpose()?;
     let script = script.map(|text| &*arena.alloc_str(text));
-    Ok(RuleSet { signature, rules, queries, files, script })
+    let costs =
+        costs.map_or(Ok(Vec::new()), |input| input.whole(|input| input.list(Input::cost)))?;
+    Ok(RuleSet { signature, rules, queries, files, script, costs })
 }
 
 /// The signature and the file names alone, without a look at the rules.
@@ -50,7 +52,7 @@ pub fn decode_signature(bytes: &[u8]) -> Result<(Signature, Vec<String>)> {
     Ok((signature, files.whole(Input::files)?))
 }
 
-fn sections(bytes: &[u8]) -> Result<([Input<'_>; 5], Option<Input<'_>>)> {
+fn sections(bytes: &[u8]) -> Result<([Input<'_>; 5], [Option<Input<'_>>; 2])> {
     const KNOWN: [u64; 5] =
         [section::SIGNATURE, section::FILES, section::RULES, section::QUERIES, section::TABLES];
     let mut input = Input(bytes);
@@ -59,14 +61,15 @@ fn sections(bytes: &[u8]) -> Result<([Input<'_>; 5], Option<Input<'_>>)> {
         version if version > VERSION => return Err(DecodeError::Newer),
         _ => {}
     }
-    let (mut found, mut script) = ([None; 5], None);
+    let (mut found, mut optional) = ([None; 5], [None; 2]);
     while !input.0.is_empty() {
         let (tag, content) = (input.number()?, input.bytes()?);
         match KNOWN.iter().position(|&known| known == tag) {
             Some(index) => {
                 ensure(found[index].replace(Input(content)).is_none(), "repeated section")?
             }
-            None if tag == section::SCRIPT => script = Some(Input(content)),
+            None if tag == section::SCRIPT => optional[0] = Some(Input(content)),
+            None if tag == section::COSTS => optional[1] = Some(Input(content)),
             None if tag % 2 == 0 => return Err(DecodeError::Newer),
             None => {}
         }
@@ -74,7 +77,7 @@ fn sections(bytes: &[u8]) -> Result<([Input<'_>; 5], Option<Input<'_>>)> {
     // Without their section, the list of tables is empty.
     found[4].get_or_insert(Input(&[0]));
     let found: Vec<_> = found.into_iter().flatten().collect();
-    Ok((found.try_into().map_err(|_| DecodeError::Truncated)?, script))
+    Ok((found.try_into().map_err(|_| DecodeError::Truncated)?, optional))
 }
 
 #[derive(Clone, Copy)]
@@ -124,6 +127,11 @@ impl<'b> Input<'b> {
 
     fn list<T>(&mut self, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         (0..self.count()?).map(|_| read(self)).collect()
+    }
+
+    fn cost(&mut self) -> Result<(Origin, u64)> {
+        let mut part = || self.at_most(u32::MAX as usize, "origin").map(|part| part as u32);
+        Ok((Origin { file: 0, line: part()?, column: part()? }, self.number()?))
     }
 
     fn files(&mut self) -> Result<Vec<String>> {

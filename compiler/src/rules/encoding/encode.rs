@@ -26,6 +26,15 @@ pub fn encode(rules: &RuleSet) -> Vec<u8> {
     if let Some(script) = rules.script {
         out.section(section::SCRIPT, |out| out.bytes(script.as_bytes()));
     }
+    if !rules.costs.is_empty() {
+        out.section(section::COSTS, |out| {
+            out.list(&rules.costs, |out, &(origin, cost)| {
+                [origin.line.into(), origin.column.into(), cost]
+                    .into_iter()
+                    .for_each(|it| out.number(it))
+            })
+        });
+    }
     out.0
 }
 

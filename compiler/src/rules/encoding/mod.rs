@@ -22,6 +22,7 @@ mod section {
     /// Only in a program that declares some.
     pub const TABLES: u64 = 10;
     pub const SCRIPT: u64 = 21;
+    pub const COSTS: u64 = 23;
 }
 
 /// The low two bits of a node.

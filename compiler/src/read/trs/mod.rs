@@ -1,6 +1,8 @@
 //! The older `(VAR ...) (RULES ...)` format of the termination and confluence competitions.
 
-use super::ari::{add_equation, condition_kind, declare_theory};
+mod comments;
+
+use super::ari::{add_equation, condition_kind, declare_theory, warn_of_namesake};
 use super::fault::{Result, Span};
 use super::loader::Loader;
 use super::lower::{Comparison, Naming, intern};
@@ -8,11 +10,13 @@ use super::prefix::{self, Notation};
 use super::sources::Text;
 use super::tree::{Item, Tree};
 use super::words::Words;
+use crate::diagnostic::brief;
 use crate::rules::{Question, Relation, RuleKind, Syntax};
 use rustc_hash::FxHashSet;
 
 enum Statement {
-    Rule([usize; 2], Vec<Comparison<usize>>),
+    /// With whether it is relative, `->=`.
+    Rule([usize; 2], Vec<Comparison<usize>>, bool),
     Equation([usize; 2]),
     Infeasible(Vec<Comparison<usize>>),
 }
@@ -21,6 +25,9 @@ struct Reader<'t> {
     words: Words<'t, 'static>,
     tree: Tree<'t>,
     variables: FxHashSet<&'t str>,
+    /// The names that `SIG` declares, and whether it gives sorts.
+    declared: FxHashSet<&'t str>,
+    is_sorted: bool,
     /// What `==` means.
     relation: Relation,
     statements: Vec<(Span, Statement)>,
@@ -33,12 +40,14 @@ const SIGNS: &[(&str, Relation)] =
 
 pub fn read<'a: 't, 't>(loader: &mut Loader<'a, 't>, main: Text<'t>) -> Result {
     let (words, tree) = (Words::new(Syntax::Trs, main, None), loader.tree());
-    let (variables, statements) = Default::default();
-    let mut reader = Reader { words, tree, variables, relation: Relation::Reaches, statements };
+    let (variables, declared, is_sorted, statements) = Default::default();
+    let relation = Relation::Reaches;
+    let mut reader = Reader { words, tree, variables, declared, is_sorted, relation, statements };
     while !reader.words.at_end() {
         reader.section(loader)?;
     }
     loader.hold(&reader.tree);
+    reader.check_names(loader)?;
     for (start, statement) in &reader.statements {
         let outcome = reader.add(loader, statement, *start);
         loader.recover(outcome)?;
@@ -80,46 +89,38 @@ impl<'t> Reader<'t> {
                 self.statements.push((keyword.span(), Statement::Infeasible(conditions)));
                 self.words.require(")")
             }
-            "COMMENT" | "PROBLEM" | "PROOF" | "from" => self.skip(),
+            "COMMENT" | "PROBLEM" | "PROOF" | "from" => {
+                comments::skip(&mut self.words, loader, keyword.span())
+            }
             _ => {
                 loader.warn(keyword.span(), "this section is ignored");
-                self.skip()
+                comments::skip(&mut self.words, loader, keyword.span())
             }
         }
     }
 
-    /// Skips free text, whose brackets may be unbalanced if nothing follows it.
-    fn skip(&mut self) -> Result {
-        let mut depth = 1_usize;
-        while depth > 0 && !self.words.at_end() {
-            self.tree.check(&self.statements)?;
-            depth = depth + usize::from(self.words.is("(")) - usize::from(self.words.is(")"));
-            self.words.advance();
-        }
-        Ok(())
-    }
-
-    fn sides(&mut self, signs: &[&str]) -> Result<[usize; 2]> {
+    /// Two terms, and the meaning of the sign between them.
+    fn sides<T: Copy>(&mut self, signs: &[(&str, T)]) -> Result<([usize; 2], T)> {
         let left = prefix::parse(&mut self.words, &mut self.tree, Notation::Calls)?;
-        if !signs.iter().any(|sign| self.words.accept(sign)) {
-            return Err(self.words.expected(&format!("`{}`", signs[0])));
-        }
-        Ok([left, prefix::parse(&mut self.words, &mut self.tree, Notation::Calls)?])
+        let meaning = self.words.accept_sign(signs);
+        let meaning = meaning.ok_or_else(|| self.words.expected(&format!("`{}`", signs[0].0)))?;
+        Ok(([left, prefix::parse(&mut self.words, &mut self.tree, Notation::Calls)?], meaning))
     }
 
     fn rule(&mut self) -> Result {
-        let (start, sides) = (self.words.current.span, self.sides(&["->", "->="])?);
+        let start = self.words.current.span;
+        let (sides, is_relative) = self.sides(&[("->", false), ("->=", true)])?;
         let mut conditions = Vec::new();
         if !self.words.current.opens && self.words.accept("|") {
             conditions = prefix::comparisons(&mut self.words, &mut self.tree, SIGNS, ",")?;
         }
         self.words.accept(",");
-        self.statements.push((start, Statement::Rule(sides, conditions)));
+        self.statements.push((start, Statement::Rule(sides, conditions, is_relative)));
         Ok(())
     }
 
     fn equation(&mut self) -> Result {
-        let (start, sides) = (self.words.current.span, self.sides(&["=="])?);
+        let (start, sides) = (self.words.current.span, self.sides(&[("==", ())])?.0);
         self.statements.push((start, Statement::Equation(sides)));
         Ok(())
     }
@@ -134,14 +135,56 @@ impl<'t> Reader<'t> {
     }
 
     /// `(f 2)`, or with sorts `(f A B -> C)`.
-    fn declaration(&mut self, loader: &mut Loader) -> Result {
+    fn declaration<'a: 't>(&mut self, loader: &mut Loader<'a, 't>) -> Result {
         self.words.require("(")?;
         let (name, mut profile) = (self.words.name("a symbol")?, Vec::new());
         self.until_closed(|reader| reader.words.name("an arity").map(|part| profile.push(part)))?;
         let by_sorts = profile.iter().position(|part| part.text == "->");
+        if by_sorts.is_some() && !std::mem::replace(&mut self.is_sorted, true) {
+            loader.warn(name.span(), "sorts are ignored");
+        }
+        if let Some(extra) = profile.get(by_sorts.map_or(1, |arrow| arrow + 2)) {
+            loader.warn(extra.span(), "the rest of this declaration is ignored");
+        }
         let arity = by_sorts.or_else(|| profile.first()?.text.parse().ok());
         let arity = arity.ok_or_else(|| profile.first().unwrap_or(&name).expected("an arity"))?;
+        self.declared.insert(name.text);
+        warn_of_namesake(loader, &name, arity);
         intern(&mut loader.rules.signature, &name, arity).map(drop)
+    }
+
+    /// A many-sorted system has no `VAR`: its variables are the names that `SIG` lacks.
+    fn is_variable(&self, item: &Item) -> bool {
+        self.variables.contains(item.text)
+            || self.is_sorted
+                && self.variables.is_empty()
+                && item.arity == 0
+                && !self.declared.contains(item.text)
+    }
+
+    /// Warns where the rules and the declarations disagree.
+    fn check_names<'a: 't>(&self, loader: &mut Loader<'a, 't>) -> Result {
+        let mut seen = FxHashSet::default();
+        for item in self.tree.items().iter().filter(|it| seen.insert((it.text, it.arity))) {
+            self.tree.check::<u8>(&[])?;
+            let (name, is_declared) = (brief(item.text), self.declared.contains(item.text));
+            if !self.is_variable(item) {
+                if !is_declared && !self.declared.is_empty() {
+                    loader.warn(
+                        item.span(),
+                        format!("`{name}` is in neither `SIG` nor `VAR`; it is read as a symbol"),
+                    );
+                }
+                warn_of_namesake(loader, item, item.arity as usize);
+                intern(&mut loader.rules.signature, item, item.arity as usize)?;
+            } else if is_declared {
+                loader.warn(
+                    item.span(),
+                    format!("`{name}` is in both `SIG` and `VAR`; it is read as a variable"),
+                );
+            }
+        }
+        Ok(())
     }
 
     fn add<'a: 't>(
@@ -150,7 +193,7 @@ impl<'t> Reader<'t> {
         statement: &Statement,
         start: Span,
     ) -> Result {
-        let is_variable = |item: &Item| self.variables.contains(item.text);
+        let is_variable = |item: &Item| self.is_variable(item);
         let naming = Naming::Variables(&is_variable);
         let branches = |sides: &[usize; 2]| sides.map(|mark| self.tree.branch(mark));
         let decided = |marks| {
@@ -161,9 +204,10 @@ impl<'t> Reader<'t> {
         let mut lowering = loader.lowering(start).naming(naming);
         match statement {
             Statement::Equation(sides) => add_equation(loader, branches(sides), naming, start)?,
-            Statement::Rule(sides, conditions) => {
+            Statement::Rule(sides, conditions, is_relative) => {
                 let rule =
                     lowering.plain_rule(RuleKind::Rewrite, branches(sides), decided(conditions))?;
+                loader.rules.costs.extend(is_relative.then_some((rule.origin, 0)));
                 loader.rules.rules.push(rule);
             }
             Statement::Infeasible(conditions) => {
