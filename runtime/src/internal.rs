@@ -11,6 +11,7 @@ use std::path::Path;
 use strait_compiler::{listing, read, rules};
 use strait_vm::Machine;
 
+pub use crate::editing::{ListedRule, hidden_rules, listed_rules, with_rules};
 pub use crate::smt::{Response, run_script};
 pub use crate::statement::Statement;
 pub use crate::watch::{Drawing, Watch};
@@ -38,6 +39,9 @@ pub trait EngineInternals {
 
     /// Collects at every chance, to test the collector.
     fn set_stress(&mut self, is_stressed: bool);
+
+    /// Tells `watch` each step of the evaluations of text and of a file's own terms.
+    fn trace_evaluations(&mut self, watch: Watch);
 
     /// Computes normal forms in full, but gives `[]` in their place.
     fn discard_values(&mut self);
@@ -73,6 +77,11 @@ impl EngineInternals for Engine {
     fn set_stress(&mut self, is_stressed: bool) {
         self.is_stressed = is_stressed;
         self.retire_machine();
+    }
+
+    fn trace_evaluations(&mut self, watch: Watch) {
+        self.set_counting(true);
+        self.watch = Some(watch);
     }
 
     fn discard_values(&mut self) {

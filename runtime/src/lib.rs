@@ -32,6 +32,7 @@
 #![warn(missing_docs)]
 
 mod answer;
+mod editing;
 mod engine;
 mod error;
 mod files;

@@ -156,6 +156,17 @@ impl Loader {
         })
     }
 
+    /// A program with only the rules of these numbers, in this order.
+    pub(crate) fn rearrange(&self, program: &Program, numbers: &[usize]) -> Result<Program, Error> {
+        self.limited(|budget| {
+            let arena = Bump::new();
+            let mut rules = RuleSet { script: None, ..program.rules(&arena) };
+            rules.rules = numbers.iter().map(|&number| rules.rules[number]).collect();
+            let read = read::Read { rules, warnings: Vec::new() };
+            self.compile(&arena, read, program.0.folder.as_deref(), budget)
+        })
+    }
+
     fn limited(
         &self,
         load: impl FnOnce(&Budget) -> Result<Program, Error>,

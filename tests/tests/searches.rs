@@ -136,12 +136,44 @@ fn a_picture_is_bounded_and_keeps_names_as_text() {
         std::fs::read_to_string(path).ok()
     };
     let (svg, dot) = (draw("tree.svg").unwrap(), draw("tree.dot").unwrap());
-    for word in ["answer", "fails", "pruned: not derivable", "cut off"] {
+    for word in ["answer", "fails", "pruned: not derivable", "not drawn"] {
         assert!(svg.contains(word) && dot.contains(word), "{word}");
     }
     assert!(svg.contains("'&lt;b&gt;&amp;\"'") && !svg.contains("<b>"));
     assert!(dot.contains("'<b>&amp;\\\"'") && dot.matches("style=").count() <= 240);
     assert_eq!(draw("tree.png"), None);
+}
+
+#[test]
+fn a_picture_reaches_a_late_answer_and_stays_narrow() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("tree.svg");
+    let goal = "P == permutation([5, 4, 3, 2, 1]), 12345 = digits(P, 0)";
+    let text = ":- include(library(lists)).
+        digits([], N) -> N. digits([D|Ds], N) -> digits(Ds, 10 * N + D).";
+    let flags = [goal, "--search=bfs", "--limit=1", "--tree", path.to_str().unwrap()];
+    let trace = run_on("solve", "p.eq", text, &[&flags[..], &["--trace"]].concat()).err;
+    let steps = trace.lines().take_while(|line| !line.contains(" answer "));
+    assert!(steps.filter(|line| line.contains("narrow")).count() > 120);
+    let svg = std::fs::read_to_string(&path).unwrap();
+    let width: u32 = svg.split('"').nth(3).unwrap().parse().unwrap();
+    assert!(width <= 2000, "{width}");
+    for words in [">P = [1, 2, 3, 4, 5]<", ">answer<", ">library(lists):", "not drawn"] {
+        assert!(svg.contains(words), "{words}");
+    }
+    run_on("solve", "p.eq", text, &[&flags[..], &["--max-steps=20"]].concat());
+    assert!(std::fs::read_to_string(path).unwrap().contains("cut off"));
+}
+
+#[test]
+fn an_evaluation_is_traced() {
+    let rules = "len([]) -> 0.\nlen([_|T]) -> 1 + len(T).";
+    let expected = "eval len([A])\n  rewrite len([A]) by p.eq:2: len([_|T]) -> 1 + len(T).\n  \
+        rewrite len([]) by p.eq:1: len([]) -> 0.\n";
+    for more in ["", " :- lazy(f/0). f -> a."] {
+        let traced = run_on("eval", "p.eq", &format!("{rules}{more}"), &["len([A])", "--trace"]);
+        assert_eq!((&*traced.out, &*traced.err), ("1\n", expected));
+    }
 }
 
 #[test]

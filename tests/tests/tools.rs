@@ -235,6 +235,44 @@ fn test_needs_tests_and_passes_its_options_on() {
 }
 
 #[test]
+fn why_names_the_operand_that_a_sum_lacks() {
+    let source = ":- ac(u/2). :- comm(c/2).
+        pay(u(R, u(coin, coin))) -> R. both(u(a, b)) -> yes. has(X, u(X, _)) -> true.
+        u(x, u(y, y)) -> z. c(a, f(X)) -> X.";
+    let sandbox = Sandbox::with(&[("p.eq", source)]);
+    for (term, reason) in [
+        (
+            "pay(u(coin, u(a, b)))",
+            "argument 1: after `coin`, no operand of `u(a, b)` matches `coin`",
+        ),
+        ("pay(u(coin, coin))", "argument 1: after `coin`, only `coin` is left for 2 more operands"),
+        ("pay(coin)", "argument 1: `coin` does not match `u("),
+        ("both(u(a, u(b, d)))", "argument 1: after `a`, `u(b, d)` does not match `b`"),
+        ("has(d, u(a, b))", "argument 2: `u(a, b)` does not hold the value that `X` has already"),
+        ("u(y, u(x, u(a, b)))", "after `x` and `y`, no operand of `u(a, b)` matches `y`"),
+        ("c(b, a)", "after `a`, `b` does not match `f(X)`"),
+    ] {
+        let out = sandbox.run(&format!("strait why p.eq '{term}'")).out;
+        assert!(out.contains(reason), "{term}\n{out}");
+    }
+}
+
+#[test]
+fn the_repl_replaces_and_removes_rules() {
+    let script = "f(0) -> new.\nf(0)\n:replace 1 f(0) -> new.\n:list f\n:list\n:remove g\n:reload\n\
+        [f(0), g]\n:remove f/1 1\nf(0)\n:list\n:remove f 2\n:remove h\n";
+    let sandbox =
+        Sandbox::with(&[("p.eq", "f(0) -> old.\nf(_) -> other. g -> a."), ("typed", script)]);
+    let out = "old\n1  <repl>:1: f(0) -> new.\n2  p.eq:2: f(_) -> other.\nf(0) -> new.\n[new, g]\nother\n";
+    let err = sandbox.prints("strait repl p.eq < typed", 0, out).err;
+    for words in
+        ["p.eq:1: f(0) -> old.", "`:replace 1 f(0) -> new.`", "no rule 2", "no rule for `h`"]
+    {
+        assert_eq!(err.matches(words).count(), 1, "{words}\n{err}");
+    }
+}
+
+#[test]
 fn the_repl_reads_a_script() {
     let script = "\
 :- include(library(lists)).

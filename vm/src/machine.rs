@@ -184,7 +184,22 @@ impl Machine {
     /// The normal form of a graph's one term. Its variables become rigid, with the same numbers.
     /// With `keep` false, the result is computed in full but the graph returned is empty.
     pub fn evaluate(&mut self, term: &Graph, keep: bool) -> Result<Graph, Halt> {
+        self.evaluate_observed(term, keep, None)
+    }
+
+    /// The same, while a listener hears each step of counted code.
+    pub fn evaluate_observed(
+        &mut self,
+        term: &Graph,
+        keep: bool,
+        listener: Option<Box<dyn Listener>>,
+    ) -> Result<Graph, Halt> {
         self.begin(term.variable_count());
+        if let Some(listener) = listener {
+            // Pictures start with the goal's variables, of which a term has none.
+            self.core.roots.push(Value::NIL);
+            self.core.observe(listener);
+        }
         let value =
             self.simplifier.on(&mut self.core, &mut self.solver).normalize(term, 0, false)?;
         let result = self.core.export(if keep { &value } else { &[] })?;

@@ -13,8 +13,8 @@ pub use overlaps::{may_overlap_inside, unjoined_inner_overlap};
 pub use slips::in_goal;
 
 use crate::diagnostic::Diagnostic;
-use crate::prove::symbolic::Effort;
-use crate::rules::{Origin, RuleSet, Symbol, Syntax};
+use crate::prove::symbolic::{Effort, Matcher};
+use crate::rules::{Origin, RuleKind, RuleSet, Symbol, Syntax};
 use strait_vm::{Budget, Stop};
 
 /// The work that the checks of patterns may do for each node of a left side, and besides.
@@ -31,6 +31,21 @@ struct Finding {
 /// `hosts` are the functions that the embedding program defines.
 pub fn slips(rules: &RuleSet, hosts: &[Symbol], budget: &Budget) -> Result<Vec<Diagnostic>, Stop> {
     Ok(placed(rules, slips::find(rules, hosts, budget)?))
+}
+
+/// Each `->` rule from number `first` on that never applies, with the earlier one that does.
+pub fn hidden_rules(rules: &RuleSet, first: usize) -> Vec<[usize; 2]> {
+    let is_rewrite = |&number: &usize| rules.rules[number].kind == RuleKind::Rewrite;
+    let hider = |number: usize| {
+        let rule = &rules.rules[number];
+        let earlier = (0..number).filter(is_rewrite).find(|&earlier| {
+            let earlier = &rules.rules[earlier];
+            earlier.conditions.is_empty() && Matcher::default().matches(earlier.left, rule.left)
+                || (earlier.left, earlier.conditions) == (rule.left, rule.conditions)
+        });
+        Some([number, earlier?])
+    };
+    (first..rules.rules.len()).filter(is_rewrite).filter_map(hider).collect()
 }
 
 /// The warnings of `check`, beyond [`slips()`].

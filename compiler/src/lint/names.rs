@@ -109,18 +109,21 @@ fn neighbourhood(signature: &Signature, symbol: Symbol) -> Vec<u64> {
 
 /// Counting uses cannot tell the typo from the right name if the typo is made twice, or the right
 /// name stands only in its one rule. But a symbol that no rule defines or matches, one slip from a
-/// function, is a call that cannot work. Gives the symbols that its findings speak of.
+/// function or a pattern, cannot work as meant. Gives the symbols that its findings speak of.
 fn repeated_misspellings(
     signature: &Signature,
     usage: &[Usage],
     findings: &mut Vec<Finding>,
 ) -> FxHashSet<Symbol> {
-    let is_function = |symbol: Symbol| {
-        usage[symbol.index()].is_defined || matches!(symbol, Symbol::TRUE | Symbol::FALSE)
+    let is_known = |symbol: Symbol| {
+        let Usage { is_defined, is_matched, .. } = usage[symbol.index()];
+        // Short names of data are close by chance.
+        let is_long = || signature.name(symbol).chars().count() >= 5;
+        is_defined || is_matched && is_long() || matches!(symbol, Symbol::TRUE | Symbol::FALSE)
     };
-    let mut functions = FxHashMap::default();
-    for symbol in signature.symbols().filter(|&symbol| is_function(symbol)) {
-        functions.extend(neighbourhood(signature, symbol).into_iter().map(|key| (key, symbol)));
+    let mut known = FxHashMap::default();
+    for symbol in signature.symbols().filter(|&symbol| is_known(symbol)) {
+        known.extend(neighbourhood(signature, symbol).into_iter().map(|key| (key, symbol)));
     }
     let mut explained = FxHashSet::default();
     for symbol in signature.symbols().skip(Symbol::FIXED.len()) {
@@ -146,9 +149,7 @@ fn repeated_misspellings(
                 && !are_numbered_alike(name, meant)
         };
         let keys = neighbourhood(signature, symbol);
-        if let Some(meant) =
-            keys.iter().filter_map(|key| functions.get(key).copied()).find(is_likely)
-        {
+        if let Some(meant) = keys.iter().filter_map(|key| known.get(key).copied()).find(is_likely) {
             explained.extend([symbol, meant]);
             findings.push(Finding {
                 origin: own.first,

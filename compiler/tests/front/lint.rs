@@ -120,3 +120,11 @@ fn warnings_can_quote_their_source() {
     quote_sources(&mut found, folder.path(), &Budget::default());
     assert!(found[0].render(false).contains("2 |   size(X) -> 1.\n  |   ^^^^\n"));
 }
+
+#[test]
+fn a_constructor_misspelt_twice_is_found() {
+    let arena = Bump::new();
+    let text = "size(empty) -> 0. size(node(_)) -> 1. new -> emtpy. clear(_) -> emtpy.";
+    let warnings = lint(&read(&arena, "eq", text));
+    assert!(matches!(&warnings[..], [only] if only.message().contains("emtpy")), "{warnings:?}");
+}

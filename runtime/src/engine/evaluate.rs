@@ -7,6 +7,7 @@ use crate::{Error, Term};
 use bumpalo::Bump;
 use strait_compiler::generate::{self, Goal};
 use strait_compiler::rules::{self, Condition, Head, Relation};
+use strait_vm::observer::Listener;
 use strait_vm::search::{Order, Search};
 use strait_vm::{Graph, Mode};
 
@@ -26,7 +27,7 @@ impl Engine {
             self.flatten(term, false).and_then(|query| self.evaluate(&query))
         } else {
             self.import(term)
-                .and_then(|import| self.evaluate_graph(&import.graph, import.variables))
+                .and_then(|import| self.evaluate_graph(&import.graph, import.variables, None))
         };
         self.reported(value)
     }
@@ -34,23 +35,33 @@ impl Engine {
     pub(crate) fn evaluate(&mut self, query: &Query) -> Result<Term, Error> {
         let Question::Eval(nodes) = &query.question else { unreachable!("callers pass a term") };
         let (term, names) = (rules::Term::at(nodes), query.variables.clone());
+        // On the solver, the value is the goal's first variable.
+        let shown =
+            if self.program.0.has_lazy_functions { vec![String::new()] } else { Vec::new() };
+        let listener = self.watch.as_ref().map(|watch| watch.listener(self, query, shown.into()));
         if self.program.0.has_lazy_functions {
             self.prepare(true)?.print_order().variables = ranks(names.iter());
-            let graph = self.evaluate_lazily(term, names.len())?;
+            let graph = self.evaluate_lazily(term, names.len(), listener)?;
             return Ok(self.value(graph, names));
         }
         self.prepare(false)?;
         let shapes = self.machine.as_ref().expect("it has just been prepared").shapes();
         let mut graph = Graph::default();
         generate::push_term(&mut graph, shapes, &self.signature, term);
-        self.evaluate_graph(&graph, names)
+        self.evaluate_graph(&graph, names, listener)
     }
 
-    fn evaluate_graph(&mut self, term: &Graph, names: Vec<String>) -> Result<Term, Error> {
+    fn evaluate_graph(
+        &mut self,
+        term: &Graph,
+        names: Vec<String>,
+        listener: Option<Box<dyn Listener>>,
+    ) -> Result<Term, Error> {
         let keep = self.keeps_values;
         let machine = self.prepare(false)?;
         machine.print_order().variables = ranks(names.iter());
-        let graph = machine.evaluate(term, keep).map_err(|halt| self.explain(halt))?;
+        let graph =
+            machine.evaluate_observed(term, keep, listener).map_err(|halt| self.explain(halt))?;
         Ok(self.value(graph, names))
     }
 
@@ -60,7 +71,12 @@ impl Engine {
     }
 
     /// Lazy calls are pending calls, so a program that has them evaluates on the solver.
-    fn evaluate_lazily(&mut self, term: rules::Term<'_>, variables: usize) -> Result<Graph, Error> {
+    fn evaluate_lazily(
+        &mut self,
+        term: rules::Term<'_>,
+        variables: usize,
+        listener: Option<Box<dyn Listener>>,
+    ) -> Result<Graph, Error> {
         let arena = Bump::new();
         let result = rules::Term::new(&arena, Head::Variable(variables as u32), &[]);
         let parameters: Vec<u32> =
@@ -73,6 +89,7 @@ impl Engine {
         };
         self.prepare(true)?;
         self.start_solver(goal, Mode::Evaluate, variables)?;
+        listener.into_iter().zip(&mut self.machine).for_each(|(it, machine)| machine.observe(it));
         let mut search = Search::new(Order::DepthFirst, true);
         while let Some(mut answer) = self.advance(&mut search)? {
             if answer.graph.roots.len() == answer.bindings {

@@ -50,6 +50,8 @@ pub struct Engine {
     pub(crate) is_counting: bool,
     pub(crate) is_stressed: bool,
     pub(crate) keeps_values: bool,
+    /// Where evaluations are traced to.
+    pub(crate) watch: Option<crate::watch::Watch>,
     /// What machines that have been replaced had counted.
     earlier: Statistics,
     pub(crate) earlier_profile: Tally,
@@ -87,6 +89,7 @@ impl Engine {
             is_counting: false,
             is_stressed: false,
             keeps_values: true,
+            watch: None,
             earlier: Statistics::default(),
             earlier_profile: Tally::default(),
             warnings: Vec::new(),

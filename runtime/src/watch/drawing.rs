@@ -64,6 +64,10 @@ impl Card {
             }
         };
         lines.push(("ending", word));
+        if node.left_out > 0 {
+            let plural = if node.left_out == 1 { "" } else { "es" };
+            lines.push(("step", format!("{} branch{plural} not drawn", node.left_out)));
+        }
         lines.retain(|(_, text)| !text.is_empty());
         lines.iter_mut().for_each(|(_, text)| *text = shortened(text));
         Self { lines, fill, stroke, is_dashed: node.ending == Ending::CutOff }
@@ -136,6 +140,10 @@ fn lay_out(nodes: &[Node], cards: &[Card]) -> (Vec<(f64, f64)>, (f64, f64)) {
     let bottoms = places.iter().zip(cards).map(|(place, card)| place.1 + card.height());
     let size = (band[0] + GAP, bottoms.fold(0.0, f64::max) + GAP);
     (places, size)
+}
+
+pub(super) fn width_of(nodes: &[Node]) -> f64 {
+    lay_out(nodes, &nodes.iter().map(Card::new).collect::<Vec<_>>()).1.0
 }
 
 /// A dashed curve with an arrowhead, from the side of one card to the side of another.

@@ -1,20 +1,21 @@
 //! Tracing a search and drawing its tree.
 
 mod drawing;
+mod excerpt;
 mod states;
 mod tree;
 
 pub use drawing::Drawing;
 
 use crate::Engine;
-use crate::query::Query;
+use crate::query::{Query, Question};
 use bumpalo::Bump;
 use std::fmt;
 use std::io::Write;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use strait_compiler::listing::{GraphTerm, abridged, describe_rule};
-use strait_compiler::print::condition_to_string;
-use strait_compiler::rules::{Signature, Symbol};
+use strait_compiler::print::{condition_to_string, term_to_string};
+use strait_compiler::rules::{Signature, Symbol, Term};
 use strait_vm::observer::{Action, Branch, Failure, Listener, Picture, Report};
 use strait_vm::{Graph, Shapes, Value};
 use tree::{Ending, Tree};
@@ -50,7 +51,7 @@ impl Watch {
         let outputs = self.outputs();
         let (nodes, links) = match &outputs.states {
             Some(graph) => (graph.nodes.clone(), &graph.links[..]),
-            None => (outputs.tree.finished(is_exhausted), &[][..]),
+            None => (excerpt::excerpt(&outputs.tree.finished(is_exhausted)), &[][..]),
         };
         (!nodes.is_empty()).then(|| drawing.of(&nodes, links))
     }
@@ -71,7 +72,11 @@ impl Watch {
             let text = describe_rule(&program, number);
             let (text, label) = match text.split_once(":0: ").filter(|_| rule.origin.line == 0) {
                 Some((_, text)) => (format!("a derived rule: {text}"), "derived".into()),
-                None => (text, format!("line {}", rule.origin.line)),
+                None if rule.origin.file == 0 => (text, format!("line {}", rule.origin.line)),
+                None => (
+                    text,
+                    format!("{}:{}", program.files[rule.origin.file as usize], rule.origin.line),
+                ),
             };
             KnownRule { head: rule.left.symbol(), text, label }
         });
@@ -80,10 +85,17 @@ impl Watch {
             .map(|condition| condition_to_string(&signature, condition, &variables))
             .collect();
         let mut outputs = self.outputs();
-        outputs.trace(format_args!("?- {}", goal.join(", ")));
-        (outputs.tree, outputs.states) = (Tree::new(goal), None);
+        let mut rigid = None;
+        if let Question::Eval(nodes) = &query.question {
+            let term = term_to_string(&signature, Term::at(nodes), &variables);
+            outputs.trace(format_args!("eval {term}"));
+            rigid = Some(query.variables.clone());
+        } else {
+            outputs.trace(format_args!("?- {}", goal.join(", ")));
+            (outputs.tree, outputs.states) = (Tree::new(goal), None);
+        }
         let (watch, rules) = (self.clone(), rules.collect());
-        Box::new(Narrator { watch, signature, rules, names, last_branch: 0 })
+        Box::new(Narrator { watch, signature, rules, names, rigid, last_branch: 0 })
     }
 }
 
@@ -105,6 +117,8 @@ struct Narrator {
     signature: Signature,
     rules: Vec<KnownRule>,
     names: Arc<[String]>,
+    /// In an evaluation, the term's variables. Only its steps are told, and no tree is drawn.
+    rigid: Option<Vec<String>>,
     /// The branch of the last line of the trace.
     last_branch: usize,
 }
@@ -119,6 +133,9 @@ impl Narrator {
         };
         let (values, terms) = graph.roots.split_at(self.names.len());
         let name = |number: u32| {
+            if let Some(name) = self.rigid.as_ref().and_then(|it| it.get(number as usize)) {
+                return name.clone();
+            }
             let owner = |number| values.iter().position(|&it| it == Value::numbered(number));
             let unnamed = || (0..=number).filter(|&other| owner(other).is_none()).count();
             owner(number).map_or_else(|| format!("_{}", unnamed()), |it| self.names[it].clone())
@@ -137,7 +154,9 @@ impl Narrator {
             rule.is_none_or(|rule| graph.roots.last().and_then(|it| it.symbol()) == rule.head)
         };
         let terms = before.filter(is_its_call).map(|it| self.describe(Some(&it), shapes).1);
-        terms.and_then(|mut terms| terms.pop()).unwrap_or("a call".into())
+        let function = rule.and_then(|rule| rule.head).map(|it| self.signature.name(it));
+        let unseen = || function.map_or("a call".into(), |name| format!("a call of {name}"));
+        terms.and_then(|mut terms| terms.pop()).unwrap_or_else(unseen)
     }
 }
 
@@ -174,13 +193,16 @@ impl Listener for Narrator {
                     None if position.is_empty() => (String::new(), verb(action)),
                     None => (" by a built-in rule".into(), "built-in"),
                 };
-                if action != Action::Rewrite {
+                if self.rigid.is_some() {
+                    return outputs.trace(format_args!("  {step}{by}"));
+                } else if action != Action::Rewrite {
                     outputs.tree.step(branch, label, &step);
                 }
                 let numbers: Vec<String> = position.iter().map(usize::to_string).collect();
                 let at = if numbers.is_empty() { "" } else { " at " };
                 format!("{step}{at}{}{by}", numbers.join("."))
             }
+            _ if self.rigid.is_some() => return,
             Report::State(picture) => {
                 let (bindings, goals) = self.describe(picture.as_ref(), shapes);
                 outputs.tree.state(branch, &goals, &bindings);

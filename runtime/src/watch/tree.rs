@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use strait_vm::observer::Branch;
 
-const MOST_NODES: usize = 120;
+/// A tree is recorded further in the hope of an answer.
+const ENOUGH_NODES: usize = 1000;
+const MOST_NODES: usize = 50_000;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -26,6 +28,8 @@ pub(super) struct Node {
     pub goals: Vec<String>,
     pub bindings: Vec<String>,
     pub ending: Ending,
+    /// How many of its branches the picture leaves out.
+    pub left_out: usize,
 }
 
 #[derive(Debug, Default)]
@@ -35,15 +39,20 @@ pub(super) struct Tree {
     tips: HashMap<usize, usize>,
     /// The highest branch that has been placed or left out.
     newest: usize,
+    has_answer: bool,
 }
 
 impl Tree {
     pub fn new(goals: Vec<String>) -> Self {
-        Self { nodes: vec![Node { goals, ..Node::default() }], tips: [(0, 0)].into(), newest: 0 }
+        Self {
+            nodes: vec![Node { goals, ..Node::default() }],
+            tips: [(0, 0)].into(),
+            ..Self::default()
+        }
     }
 
     pub fn is_full(&self) -> bool {
-        self.nodes.len() >= MOST_NODES
+        self.nodes.len() >= if self.has_answer { ENOUGH_NODES } else { MOST_NODES }
     }
 
     /// On a branch's first report, the node of its choice, which then has one alternative less.
@@ -95,7 +104,10 @@ impl Tree {
                 self.grow(branch, 0, "", "");
                 self.end(branch, ending);
             }
-            Some(&tip) => self.nodes[tip].ending = ending,
+            Some(&tip) => {
+                self.has_answer |= matches!(ending, Ending::Answer(_));
+                self.nodes[tip].ending = ending;
+            }
             None => {}
         }
     }

@@ -152,6 +152,9 @@ impl Session {
         work: impl FnOnce(&mut Self, &mut Engine) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let mut engine = self.engine(program);
+        if let Some(watch) = self.watch().filter(|_| self.options.trace) {
+            engine.trace_evaluations(watch);
+        }
         if self.options.quiet {
             engine.discard_values();
         }

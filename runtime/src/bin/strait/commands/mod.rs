@@ -80,10 +80,14 @@ fn last_resort(command: &Command, session: &Session) -> LastResort {
 
 fn run(command: Command, session: &mut Session) -> Result<Ending, Error> {
     match command {
-        Command::Eval { file, terms } => session
-            .with_engine(&session.load(&file)?, |session, engine| {
+        Command::Eval { file, terms } => {
+            session.with_engine(&session.load(&file)?, |session, engine| {
+                if session.options.tree.is_some() {
+                    crate::messages::remark("warning: an evaluation has no search tree to draw");
+                }
                 queries::eval(session, engine, &terms)
-            }),
+            })
+        }
         Command::Solve { file, goal } => {
             session.begin_search();
             session.with_engine(&session.load(&file)?, |session, engine| {

@@ -1,23 +1,27 @@
 //! `repl`.
 
 mod editor;
+mod edits;
 
 use super::{explain, queries, search};
 use crate::messages::{remark, show_diagnostics};
 use crate::session::{Ending, Session};
 use crate::{invocation, scan};
 use editor::Lines;
+use edits::Edit;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use strait::internal::{CancellerInternals, EngineInternals, ProgramInternals};
-use strait::{Engine, Error, Program, Stop};
+use strait::{Engine, Error, Loader, Program, Stop};
 
 /// Each command's name, what follows it, and what it does.
 const COMMANDS: &[(&str, &str, &str)] = &[
     ("add", "CLAUSE", "add a rule, also one without an arrow, such as `edge(a, b).`"),
+    ("replace", "N RULE", "put it in the place of its function's rule number N"),
+    ("remove", "NAME [N]", "remove a function's rules, or only number N"),
     ("load", "FILE", "start again from this file"),
-    ("reload", "", "read the file again, and keep the rules added here"),
-    ("list", "", "show the rules added here"),
+    ("reload", "", "read the file again, and keep the changes made here"),
+    ("list", "[NAME]", "show the rules added here, or number those of a function"),
     ("search", "GOAL", "search the states of `START ->* PATTERN`; `--final` or `--path` may lead"),
     ("why", "TERM", "explain why its calls are stuck"),
     ("check", "", "look for slips"),
@@ -40,13 +44,13 @@ struct Repl<'s> {
     lines: Lines,
     file: Option<PathBuf>,
     program: Program,
-    added: Vec<String>,
+    edits: Vec<Edit>,
 }
 
 pub fn run(session: &mut Session, file: Option<PathBuf>) -> Result<Ending, Error> {
     let lines = Lines::open(&session.canceller)?;
     session.handle_interrupts(!lines.is_interactive())?;
-    let mut repl = Repl { session, lines, file, program: Program::compile("")?, added: Vec::new() };
+    let mut repl = Repl { session, lines, file, program: Program::compile("")?, edits: Vec::new() };
     if repl.lines.is_interactive() {
         remark(concat!("Strait ", env!("CARGO_PKG_VERSION"), ". Type :help for help."));
         // A file with mistakes can be mended and reloaded.
@@ -114,7 +118,7 @@ impl Repl<'_> {
 
     fn is_whole(&self, entry: &str) -> bool {
         let (text, is_clause) = match split_command(entry) {
-            Some(("add", clause)) => (clause, true),
+            Some(("add" | "replace", clause)) => (clause, true),
             Some(_) => return true,
             None => (entry, self.is_clause(entry)),
         };
@@ -132,14 +136,27 @@ impl Repl<'_> {
     fn obey(&mut self, entry: &str) -> Result<Ending, Error> {
         let program = self.program.clone();
         match split_command(entry) {
-            None if self.is_clause(entry) => self.add(entry),
+            None if self.is_clause(entry) => self.edit(Edit::adding(entry)),
             None => self.query(entry),
-            Some(("add", clause)) if !clause.is_empty() => self.add(clause),
+            Some(("add", clause)) if !clause.is_empty() => self.edit(Edit::adding(clause)),
+            Some(("replace", rest)) if rest.starts_with(|c: char| c.is_ascii_digit()) => {
+                let (number, clause) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+                self.edit(Edit::replacing(&self.loader(), &program, number, clause.trim())?)
+            }
+            Some(("remove", words)) if !words.is_empty() => {
+                self.edit(Edit::removing(&program, words)?)
+            }
             Some(("load" | "l", file)) if !file.is_empty() => {
                 self.load(Path::new(file.trim_matches(['"', '\''])))
             }
             Some(("reload" | "r", "")) => self.reload(),
-            Some(("list", "")) => self.show(self.added.clone()),
+            Some(("list", "")) => self.show(edits::clauses(&self.edits)),
+            Some(("list", function)) => {
+                let rules = edits::rules_of(&program, function)?;
+                self.show(
+                    (1..).zip(rules).map(|(number, it)| format!("{number}  {}", it.description)),
+                )
+            }
             Some(("search", rest)) if !rest.is_empty() => {
                 let searching = search::parse(rest)?;
                 self.session.with_engine(&program, |session, engine| {
@@ -174,26 +191,20 @@ impl Repl<'_> {
         Ok(Ending::Done)
     }
 
-    fn with_clause(&self, program: &Program, clause: &str) -> Result<Program, Error> {
-        let loader = self.session.loader().include_path(".");
-        let extended = program.extended(&loader, "<repl>", clause)?;
-        let shown: Vec<String> = program.warnings().iter().map(ToString::to_string).collect();
-        let mut warnings = extended.warnings().to_vec();
-        warnings.retain(|warning| !shown.contains(&warning.to_string()));
-        show_diagnostics(&warnings);
-        Ok(extended)
+    fn loader(&self) -> Loader {
+        self.session.loader().include_path(".")
     }
 
-    fn add(&mut self, clause: &str) -> Result<Ending, Error> {
-        self.program = self.with_clause(&self.program, clause)?;
-        self.added.push(clause.into());
+    fn edit(&mut self, mut edit: Edit) -> Result<Ending, Error> {
+        self.program = edit.apply(&self.loader(), &self.program)?;
+        self.edits.push(edit);
         Ok(Ending::Done)
     }
 
     fn load(&mut self, file: &Path) -> Result<Ending, Error> {
         let loaded = self.session.load(file);
         if loaded.is_ok() || file.is_file() {
-            (self.file, self.added) = (Some(file.into()), Vec::new());
+            (self.file, self.edits) = (Some(file.into()), Vec::new());
         }
         self.program = loaded?;
         Ok(Ending::Done)
@@ -201,11 +212,11 @@ impl Repl<'_> {
 
     fn reload(&mut self) -> Result<Ending, Error> {
         if let Some(file) = &self.file {
-            let program = self.session.load(file)?;
+            let (program, loader) = (self.session.load(file)?, self.loader());
             self.program = self
-                .added
-                .iter()
-                .try_fold(program, |program, clause| self.with_clause(&program, clause))?;
+                .edits
+                .iter_mut()
+                .try_fold(program, |program, edit| edit.apply(&loader, &program))?;
         }
         Ok(Ending::Done)
     }
