@@ -2,7 +2,8 @@
 //!
 //! It is cut at the first depth that has enough branches, or else at its widest. But a *chain*, as
 //! of "this number or a greater one", keeps nearly all its work behind its last alternative. So a
-//! chain is followed below that depth, and each of its other alternatives is a piece.
+//! chain is followed below that depth, and each of its other alternatives is a piece. Likewise a
+//! branch goes on for a while if it has taken last alternatives far more often than most.
 //!
 //! Every shard must cut alike. Nothing here depends on the clock, the memory or the search order.
 
@@ -13,6 +14,9 @@ use crate::{Digest, Halt};
 const SHORTEST_CHAIN: u32 = 6;
 /// How far a chain from the first choice is followed. Each choice above a chain halves that.
 const LONGEST_CHAIN: u32 = 1 << 22;
+/// One branch in so many at the cut may go on, to so many times its depth.
+const RARITY: usize = 16;
+const MOST_EXTENSION: u32 = 8;
 /// The survey stops after this many levels that are no wider, or this many dead ends in a row.
 const MOST_NARROW_LEVELS: u32 = 16;
 const MOST_DEAD_ENDS: usize = 32;
@@ -31,6 +35,8 @@ pub(super) struct Address {
     depth: u32,
     /// The last alternatives in a row that it ends with.
     chain: u32,
+    /// The alternatives on it that were not the last.
+    turns: u32,
     pub hash: u64,
 }
 
@@ -41,7 +47,8 @@ impl Address {
         hash = (hash ^ hash >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         hash = (hash ^ hash >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
         let chain = if alternative + 1 == count { self.chain + 1 } else { 0 };
-        Self { depth: self.depth + 1, chain, hash: hash ^ hash >> 31 }
+        let turns = self.turns + u32::from(chain == 0);
+        Self { depth: self.depth + 1, chain, turns, hash: hash ^ hash >> 31 }
     }
 }
 
@@ -49,6 +56,7 @@ impl Address {
 pub(super) struct Cut {
     depth: u32,
     longest_chain: u32,
+    least_turns: u32,
 }
 
 /// A node that the survey has yet to visit.
@@ -64,16 +72,17 @@ struct Sprout {
 
 impl Cut {
     /// Whether a node, none of whose ancestors is a piece, is one.
-    pub fn is_piece(self, Address { depth, chain, .. }: Address) -> bool {
+    pub fn is_piece(self, Address { depth, chain, turns, .. }: Address) -> bool {
         let longest = self.longest_chain.checked_shr(depth - chain).unwrap_or(0);
-        depth >= self.depth && !(SHORTEST_CHAIN..longest).contains(&chain)
+        let is_rare = turns < self.least_turns && depth < MOST_EXTENSION * self.depth;
+        depth >= self.depth && !is_rare && !(SHORTEST_CHAIN..longest).contains(&chain)
     }
 
     /// Surveys the tree breadth first, for about `wanted` pieces. The space is at its first choice,
     /// which has `count` alternatives and is the only one that it has afterwards.
     pub fn survey(space: &mut dyn Space, count: u32, wanted: usize) -> Result<Self, Halt> {
         let mut level: Vec<Sprout> = Sprout::default().children(count).collect();
-        let mut cut = Self { depth: 1, longest_chain: LONGEST_CHAIN };
+        let mut cut = Self { depth: 1, longest_chain: LONGEST_CHAIN, least_turns: 0 };
         let mut surveyor = Surveyor { space, path: Vec::new(), pauses: wanted * PAUSES_PER_PIECE };
         let (mut enough, mut unwatched) = (wanted, MOST_WATCHED);
         let (mut widest, mut widened_at, mut dead_ends) = (level.len(), 1, 0);
@@ -108,8 +117,13 @@ impl Cut {
             }
             // A tree that stays as wide may be a chain, which takes some levels to show.
             if level.len() == widest && depth <= widened_at + SHORTEST_CHAIN {
-                cut.depth = depth;
+                let mut turns: Vec<u32> = level.iter().map(|it| it.address.turns).collect();
+                turns.sort_unstable();
+                (cut.depth, cut.least_turns) = (depth, turns[widest / RARITY]);
             }
+        }
+        if enough < wanted {
+            cut.least_turns = 0;
         }
         surveyor.space.keep_choices(1);
         Ok(cut)
