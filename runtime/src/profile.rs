@@ -11,7 +11,8 @@ use strait_vm::{Counts, Totals};
 /// The row, among the functions, for the instructions that belong to none.
 const CONTROL: &str = "(strategy)";
 
-/// Totals of an engine's work. They are exact, and the same on every run and every machine.
+/// Totals of an engine's work. They are exact and, on one thread, the same on every run and every
+/// machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statistics {

@@ -98,3 +98,7 @@ climb(X, _) :- X + 1 < X.
 %> property "X mod 1009 \= 700 :- X mod 997 = 5"
 %  counterexample
 %> property "max(X, Y) + min(X, Y) = X + Y"
+
+% Small values are tried first, also where a factor is itself a product.
+%> property "X * X * X + Y * Y * Y \= Z * Z * Z + 1 :- X > 1, Y > 1" --timeout 60
+%  counterexample

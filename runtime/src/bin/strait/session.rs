@@ -289,7 +289,8 @@ impl Session {
             self.statistics.take().map(|statistics| json::counts(&statistics)),
         );
         let states = self.take_states();
-        let shard = self.options.shard.map(|(number, count)| format!("{number}/{count}"));
+        let shard = self.options.shard.filter(|_| states.is_none());
+        let shard = shard.map(|(number, count)| format!("{number}/{count}"));
         if self.options.json {
             let mut line = json!({ "status": status });
             answers.inspect(|answers| line["answers"] = json!(answers));

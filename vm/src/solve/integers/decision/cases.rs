@@ -9,7 +9,7 @@ use super::ranges::Ranges;
 use super::{Constraint, Effort, GaveUp};
 use crate::Interval;
 use num_bigint::BigInt;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 #[derive(Clone)]
 struct Case {
@@ -28,15 +28,17 @@ pub struct Search<'c> {
 }
 
 impl<'c> Search<'c> {
-    /// A search among the solutions whose factors lie in this range.
+    /// A search among the solutions whose factors, unless they are products too, lie in this range.
     pub fn new(constraints: &'c [&'c Constraint], factors: Interval, most_halved: u64) -> Self {
         let (ranges, assumed) = (Ranges::new(constraints), Vec::new());
         let mut case = Case { ranges, assumed, needs_ranges: false };
-        for constraint in constraints {
-            if let Constraint::Product([left, right, _]) = **constraint {
-                case.needs_ranges = case.ranges.narrow(left, factors);
-                case.ranges.narrow(right, factors);
-            }
+        let products = constraints.iter().filter_map(|constraint| match **constraint {
+            Constraint::Product(parts) => Some(parts),
+            _ => None,
+        });
+        let results: BTreeSet<Unknown> = products.clone().map(|[.., product]| product).collect();
+        for factor in products.flat_map(|[left, right, _]| [left, right]) {
+            case.needs_ranges = results.contains(&factor) || case.ranges.narrow(factor, factors);
         }
         Self { constraints, cases: [case].into(), most_halved }
     }

@@ -24,6 +24,9 @@ pub fn judge(
     let crate::arguments::Command::Solve { goal: statement, .. } = arguments.command else {
         unreachable!("the command line starts with `solve`")
     };
+    if arguments.options.shard.is_some() {
+        return Ok(Verdict::Failed("a property cannot be judged by one shard".into()));
+    }
     let mut own = Session::new(arguments.options);
     own.canceller = subject.session.canceller.clone();
     let (program, time) =
