@@ -57,6 +57,9 @@ pub trait EngineInternals {
     /// is no term, or holds a variable and is a relation or a call that some rule makes `true`.
     fn reads_as_goal(&self, text: &str) -> bool;
 
+    /// Takes over the Prolog database of an earlier engine for the same program.
+    fn continue_from(&mut self, earlier: Engine);
+
     /// Reads a goal without solving it.
     fn check_goal(&mut self, goal: &str) -> Result<(), Error>;
 }
@@ -121,6 +124,10 @@ impl EngineInternals for Engine {
             || self.signature.syntax() == rules::Syntax::Prolog
             || read::read_term(&arena, &mut signature, text, &budget).is_err()
             || !goal.variables.is_empty() && is_relation(goal.question)
+    }
+
+    fn continue_from(&mut self, earlier: Engine) {
+        self.inherit_world(earlier);
     }
 
     fn check_goal(&mut self, goal: &str) -> Result<(), Error> {

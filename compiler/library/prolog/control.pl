@@ -61,9 +61,6 @@ catch(G, Catcher, Recovery) :-
 '$integer'(X) :- ( integer(X) -> true ; '$type_error'(integer, X) ).
 '$natural'(X) :- '$integer'(X), ( X >= 0 -> true ; '$domain_error'(not_less_than_zero, X) ).
 '$natural_or_variable'(X) :- ( var(X) -> true ; '$natural'(X) ).
-'$partial_list'(Xs) :-
-    '$skip_list'(Xs, _, Tail),
-    ( var(Tail) -> true ; Tail == [] -> true ; '$type_error'(list, Xs) ).
 
 phrase(G, Xs) :- phrase(G, Xs, []).
 phrase(G, Xs, Ys) :-

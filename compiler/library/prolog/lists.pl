@@ -1,4 +1,4 @@
-% Lists, pairs and ordered sets.
+% Lists, pairs, ordered sets and associations.
 
 append([], Ys, Ys).
 append([X|Xs], Ys, [X|Zs]) :- append(Xs, Ys, Zs).
@@ -9,7 +9,7 @@ append([Xs|Xss], Zs) :- append(Xs, Ys, Zs), append(Xss, Ys).
 member(X, [Y|Ys]) :- '$member'(Ys, X, Y).
 '$member'(_, X, X).
 '$member'([Y|Ys], X, _) :- '$member'(Ys, X, Y).
-memberchk(X, [Y|Ys]) :- ( X = Y -> true ; memberchk(X, Ys) ).
+memberchk(X, Xs) :- '$memberchk'(X, Xs).
 
 select(X, [X|Xs], Xs).
 select(X, [Y|Ys], [Y|Zs]) :- select(X, Ys, Zs).
@@ -116,6 +116,50 @@ ord_subset(Xs, Ys) :- '$divide'(Xs, Ys, _, []).
         ;   '$divide'([X|Xs], Zs, In, Out)
         )
     ).
+
+% An association is an AVL tree t(Key, Value, Height, Left, Right), or t.
+empty_assoc(t).
+get_assoc(Key, t(K, V, _, Left, Right), Value) :-
+    compare(Order, Key, K),
+    ( Order == (=) -> Value = V ; Order == (<) -> get_assoc(Key, Left, Value) ; get_assoc(Key, Right, Value) ).
+put_assoc(Key, Tree, Value, New) :-
+    (   Tree == t -> New = t(Key, Value, 1, t, t)
+    ;   nonvar(Tree), Tree = t(K, V, Height, Left, Right)
+    ->  compare(Order, Key, K),
+        (   Order == (=) -> New = t(K, Value, Height, Left, Right)
+        ;   Order == (<) -> put_assoc(Key, Left, Value, Larger), '$balanced'(K, V, Larger, Right, New)
+        ;   put_assoc(Key, Right, Value, Larger), '$balanced'(K, V, Left, Larger, New)
+        )
+    ;   '$type_error'(assoc, Tree)
+    ).
+'$height'(t, 0).
+'$height'(t(_, _, Height, _, _), Height).
+'$node'(K, V, Left, Right, t(K, V, Height, Left, Right)) :-
+    '$height'(Left, A), '$height'(Right, B), Height is max(A, B) + 1.
+'$balanced'(K, V, Left, Right, Tree) :-
+    '$height'(Left, A), '$height'(Right, B),
+    (   A > B + 1
+    ->  Left = t(J, W, _, Outer, Inner), '$height'(Inner, Depth),
+        (   Depth =< B -> '$node'(K, V, Inner, Right, Q), '$node'(J, W, Outer, Q, Tree)
+        ;   Inner = t(I, U, _, X, Y), '$node'(J, W, Outer, X, P), '$node'(K, V, Y, Right, Q), '$node'(I, U, P, Q, Tree)
+        )
+    ;   B > A + 1
+    ->  Right = t(J, W, _, Inner, Outer), '$height'(Inner, Depth),
+        (   Depth =< A -> '$node'(K, V, Left, Inner, P), '$node'(J, W, P, Outer, Tree)
+        ;   Inner = t(I, U, _, X, Y), '$node'(K, V, Left, X, P), '$node'(J, W, Y, Outer, Q), '$node'(I, U, P, Q, Tree)
+        )
+    ;   Height is max(A, B) + 1, Tree = t(K, V, Height, Left, Right)
+    ).
+list_to_assoc(Pairs, Tree) :-
+    sort(1, @<, Pairs, Unique),
+    ( same_length(Pairs, Unique) -> '$put_all'(Unique, t, Tree) ; '$domain_error'(unique_key_pairs, Pairs) ).
+'$put_all'([], Tree, Tree).
+'$put_all'([K - V|Pairs], Old, Tree) :- put_assoc(K, Old, V, New), '$put_all'(Pairs, New, Tree).
+assoc_to_list(Tree, Pairs) :- '$in_order'(Tree, Pairs, []).
+assoc_to_keys(Tree, Keys) :- assoc_to_list(Tree, Pairs), pairs_keys(Pairs, Keys).
+assoc_to_values(Tree, Values) :- assoc_to_list(Tree, Pairs), pairs_values(Pairs, Values).
+'$in_order'(t, Pairs, Pairs).
+'$in_order'(t(K, V, _, Left, Right), Pairs, Tail) :- '$in_order'(Left, Pairs, [K - V|More]), '$in_order'(Right, More, Tail).
 
 maplist(G, Xs) :- '$map'(Xs, G).
 maplist(G, Xs, Ys) :- '$map'(Xs, Ys, G).

@@ -96,41 +96,19 @@ string_upper(S, U) :- upcase_atom(S, U).
 string_lower(S, L) :- downcase_atom(S, L).
 sub_string(S, Before, Length, After, Part) :- sub_atom(S, Before, Length, After, Part).
 
-char_type(C, Type) :- '$character'(C, Char, _), '$has_type'(Type, Char).
-code_type(C, Type) :-
-    '$character'(C, Char, _),
-    (   compound(Type), Type =.. [Case, Code], Case \== digit
-    ->  Other =.. [Case, Partner], '$has_type'(Other, Char), char_code(Partner, Code)
-    ;   '$has_type'(Type, Char)
-    ).
-'$character'(C, Char, Code) :-
+char_type(C, Type) :-
     (   var(C) -> '$unsupported'('`char_type/2` and `code_type/2` need the character to be given')
-    ;   integer(C) -> Code = C
-    ;   Char = C
-    ),
-    char_code(Char, Code).
-'$has_type'(alnum, C) :- '$char_type'(C, alnum).
-'$has_type'(alpha, C) :- '$char_type'(C, alpha).
-'$has_type'(csym, C) :- ( C == '_' -> true ; '$char_type'(C, alnum) ).
-'$has_type'(csymf, C) :- ( C == '_' -> true ; '$char_type'(C, alpha) ).
-'$has_type'(digit, C).
-'$has_type'(digit, C) :- '$has_type'(digit(_), C).
-'$has_type'(digit(W), C) :- char_code(C, K), K >= 0'0, K =< 0'9, W is K - 0'0.
-'$has_type'(space, C) :- '$char_type'(C, space).
-'$has_type'(white, C) :- memberchk(C, [' ', '\t']).
-'$has_type'(end_of_line, C) :- memberchk(C, ['\n', '\r']).
-'$has_type'(punct, C) :- '$char_type'(C, punct).
-'$has_type'(cntrl, C) :- '$char_type'(C, cntrl).
-'$has_type'(graph, C) :- \+ '$char_type'(C, space), \+ '$char_type'(C, cntrl).
-'$has_type'(ascii, C) :- char_code(C, K), K < 128.
-'$has_type'(upper, C) :- '$char_type'(C, upper).
-'$has_type'(lower, C) :- '$char_type'(C, lower).
-'$has_type'(upper(L), C) :- '$char_type'(C, upper), downcase_atom(C, L).
-'$has_type'(lower(U), C) :- '$char_type'(C, lower), upcase_atom(C, U).
-'$has_type'(Type, _) :-
-    nonvar(Type), \+ '$is_character_type'(Type),
-    format(atom(Problem), 'the character type `~q` is not supported', [Type]),
-    '$unsupported'(Problem).
-'$is_character_type'(Type) :-
-    memberchk(Type, [alnum, alpha, csym, csymf, digit, digit(_), space, white, end_of_line, punct,
-        cntrl, graph, ascii, upper, lower, upper(_), lower(_)]).
+    ;   '$type_with_partner'(Type, Class, Partner) -> '$char_type'(C, Class), '$partner'(Class, C, Partner)
+    ;   '$char_type'(C, Type)
+    ).
+code_type(C, Type) :-
+    (   compound(Type), '$type_with_partner'(Type, Class, Code), Class \== digit
+    ->  char_type(C, Class), '$partner'(Class, C, Partner), char_code(Partner, Code)
+    ;   atom(Type), nonvar(C) -> '$char_type'(C, Type)
+    ;   char_type(C, Type)
+    ).
+'$type_with_partner'(Type, Class, Partner) :-
+    compound(Type), Type =.. [Class, Partner], memberchk(Class, [digit, upper, lower]).
+'$partner'(digit, C, Weight) :- number_codes(Weight, [C]).
+'$partner'(upper, C, Lower) :- downcase_atom([C], Lower).
+'$partner'(lower, C, Upper) :- upcase_atom([C], Upper).

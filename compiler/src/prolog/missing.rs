@@ -19,7 +19,6 @@ const FEATURES: &[(&str, &str)] = &[
         "constraints on integers, which `.eq` programs have",
         "#= #\\= #< #> #=< #>= in ins label labeling all_different all_distinct",
     ),
-    ("association lists", "empty_assoc get_assoc put_assoc list_to_assoc assoc_to_list"),
     ("listings and reflection", "listing portray_clause predicate_property set_prolog_flag"),
 ];
 

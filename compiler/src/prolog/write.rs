@@ -158,7 +158,11 @@ impl<'t> Writer<'_, 't> {
     fn term(&mut self, term: Value, priority: u16, is_operand: bool) {
         let (name, arity) = match self.terms.top(term) {
             Top::Variable(number) => return self.put(&format!("_{number}")),
-            Top::Integer(number) => return self.put(&number.to_string()),
+            Top::Integer(number) => {
+                // A word's digits come several times as fast.
+                let small = i64::try_from(&number).map(|small| small.to_string());
+                return self.put(&small.unwrap_or_else(|_| number.to_string()));
+            }
             Top::Symbol(name, 0) => {
                 self.bracket_if(is_operand && (name == "|" || self.operators.contains(name)));
                 self.name(name);
@@ -172,7 +176,8 @@ impl<'t> Writer<'_, 't> {
         {
             return self.put(&variable);
         }
-        match (name, arity, self.operator(name, arity)) {
+        let operator = if name == "[|]" { None } else { self.operator(name, arity) };
+        match (name, arity, operator) {
             ("[|]", 2, _) => {
                 self.token("[");
                 self.item(term);

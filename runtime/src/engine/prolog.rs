@@ -5,6 +5,7 @@ use crate::{Error, Term};
 use bumpalo::Bump;
 use std::collections::BTreeSet;
 use std::io::Write;
+use std::sync::Arc;
 use strait_compiler::generate::{Goal, prolog};
 use strait_compiler::prolog::PrologNotation;
 use strait_compiler::rules::Symbol;
@@ -47,6 +48,17 @@ impl Engine {
     pub fn set_error_output(&mut self, writer: impl Write + Send + 'static) {
         self.retire_machine();
         self.lasting.world.get_or_insert_default().outputs[1] = Some(Box::new(writer));
+    }
+
+    /// Goes on with the database of an earlier engine, if that ran the same program. This one has
+    /// done nothing yet.
+    pub(crate) fn inherit_world(&mut self, mut earlier: Self) {
+        earlier.retire_machine();
+        let is_same = Arc::ptr_eq(&self.program.0, &earlier.program.0);
+        if let Some(world) = earlier.lasting.world.as_mut().filter(|_| is_same) {
+            world.outputs = self.lasting.world.take().unwrap_or_default().outputs;
+            (self.lasting, self.signature) = (earlier.lasting, earlier.signature);
+        }
     }
 
     /// The machine's world, if it runs Prolog.

@@ -134,6 +134,24 @@ fn variables_keep_their_order() {
 }
 
 #[test]
+fn associations_stay_balanced() {
+    let source = "put(N, Old, New) :- K is N * N mod 211, put_assoc(K, Old, N, New).
+        height(t, 0). height(t(_, _, H, L, R), H) :- height(L, A), height(R, B), abs(A - B) < 2, H =:= max(A, B) + 1.";
+    let goal = "numlist(1, 105, _Ns), foldl(put, _Ns, t, _T), height(_T, _), assoc_to_keys(_T, _Ks), \
+        sort(_Ks, _Ks), length(_Ks, N), get_assoc(100, _T, V)";
+    assert_eq!(answers(&mut Engine::new(&load(source)), goal).unwrap(), "N = 105, V = 10");
+}
+
+#[test]
+fn terminals_select_a_grammar_rule_without_a_choice_point() {
+    let source = "s --> [a], s. s --> [b], s. s --> [c]. t(X, Y) :- atom(Y), !, X = a. t(b, _).";
+    let mut engine = Engine::new(&load(source));
+    assert_eq!(answers(&mut engine, "s([a, b, a, c], [])").unwrap(), "true");
+    assert_eq!(engine.statistics().choice_points, 0);
+    assert_eq!(answers(&mut engine, "t(b, y)").unwrap(), "");
+}
+
+#[test]
 fn an_exception_unwinds_bags_and_captures() {
     check(
         "",
@@ -229,6 +247,8 @@ fn the_command_keeps_output_apart_from_answers() {
         0,
         "hello\ny\n",
     );
+    let entries = "printf 'assertz(q(1)).\\nq(X).\\nhalt(4).\\nq(X).\\n' | strait repl p.pl";
+    sandbox.prints(entries, 4, "hello\ntrue\nexhausted: 1 answer\nX = 1\nexhausted: 1 answer\n");
     let exported = "strait export p.pl --to prolog > q.pl && strait run q.pl";
     sandbox.prints(exported, 0, "hello\n");
 }

@@ -33,6 +33,7 @@ word([C|Cs]) --> [C], { atom(C) }, !, word(Cs).
 word([]) --> [].
 pair(X, Y) --> ( [X], \+ [b] -> [Y] ; [] | [Y, X] ).
 peek(X), [X] --> [X].
+put(K, Old, New) :- assoc_to_keys(Old, Keys), put_assoc(K, Old, Keys, New).
 kind([], K) => K = empty.
 kind([X, X|_], K) => K = twice.
 kind(f(X), K), integer(X) => K = number.
@@ -54,6 +55,8 @@ atom_concat(A, ATOM_, ATOM_) | sub_atom(ATOM_, A, B, _, C) | sub_atom(ATOM_, INT
 sub_atom(ATOM_, A, B, C, ATOM_) | sub_atom(ATOM_, A, B, INT_, C) | atomic_list_concat(CHARS, A)
 atomic_list_concat(INTS_, ATOM_, A) | atomic_list_concat(A, b, ATOM_) | term_to_atom(GROUND_, A)
 char_type(CHAR_, alpha) | char_type(CHAR_, digit(A)) | code_type(CHAR_, space)
+code_type(CHAR_, lower(A)) | code_type(CHAR_, csym) | memberchk(TERM, [TERM|C])
+foldl(put, ITEMS_, t, _T), assoc_to_list(_T, A), get_assoc(GROUND_, _T, B)
 char_type(CHAR_, upper(A)) | append(A, B, LIST) | append([LIST, LIST], A) | member(A, LIST)
 memberchk(TERM, LIST) | select(A, LIST, B) | selectchk(TERM, LIST, A) | reverse(LIST, A)
 nth0(INT, LIST, A) | nth1(A, LIST, B) | nth1(A, LIST, B, C) | nth0(1, LIST, A, B) | last(LIST, A)
@@ -67,7 +70,7 @@ bagof(A, member(A - B, PAIRS_), C) | setof(B, A ^ member(A - B, PAIRS_), C) | se
 bagof(X, member(X - A, [1 - f(_), 2 - g, 3 - f(_)]), C) | aggregate_all(count, d(_), A)
 aggregate_all(max(X), member(X, INTS_), A) | aggregate_all(bag(X), d(X), A)
 phrase(word(A), ITEMS_, B) | phrase(pair(A, B), CHARS_, C) | phrase((peek(A), word(B)), CHARS_)
-phrase(([a], ! ; [A]), CHARS_, B) | kind(TERM, A) | A is 1 + INT | writeq(GROUND_) | writeq(DEEP)
+phrase(([a], ! ; [A]), CHARS_, B) | kind(TERM, A) | A is 1 + ATOM_ | A is B + 1 | writeq(GROUND_) | writeq(DEEP)
 print(DEEP) | write(DEEP) | write_canonical(DEEP) | tab(INT_) | format('~w ~q ~a', [DEEP, DEEP, ATOM_])
 format('~d ~2d ~D ~8r~n', [INT_, INT_, 1234567, 99]) | format('~w~t~8|~w', [ATOM_, INT_])
 format('~t~w~6|~t~w~t~7+~`-t~20|', [INT_, ATOM_]) | format('~s~c~*c~i~~', [`ab`, 65, 2, 66, x])

@@ -63,6 +63,7 @@ numbered! {
         CloseBag "$close_bag" 1,
         TermVariables "term_variables" 2,
         SkipList "$skip_list" 3,
+        Member "$memberchk" 2,
         Compare "compare" 3,
         Sort "sort" 2,
         SortAll "msort" 2,

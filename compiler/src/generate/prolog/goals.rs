@@ -10,6 +10,9 @@ use strait_vm::code::{
     Instruction, Label, Operation, Primitive, ProcedureId, TableKind, Use, comparison_named,
 };
 
+/// So many goals at the start of a body may help to select its clause.
+const MOST_LEADING_GOALS: usize = 8;
+
 /// A goal, by how it is compiled.
 #[derive(Clone, Copy, Debug)]
 enum Form<'a> {
@@ -91,6 +94,30 @@ impl<'o, 'a: 'o> ClauseWriter<'_, '_, 'o, 'a> {
             Form::Compare(comparison, left, right) => Some((comparison, [left, right])),
             _ => None,
         }
+    }
+
+    /// What a call's arguments must unify with. A variable of the head stands for the term that the
+    /// start of the body equates it with, as a grammar rule's terminals do.
+    pub fn required_arguments(&self, head: &[Term<'a>], body: Term<'a>) -> Vec<Term<'a>> {
+        let mut required = head.to_vec();
+        for goal in self.conjuncts(body).into_iter().take(MOST_LEADING_GOALS) {
+            match self.form(goal) {
+                Form::Unify(..) | Form::Primitive(Primitive::Identical) => {
+                    let sides: Vec<Term<'a>> = goal.arguments().collect();
+                    for (variable, term) in [(sides[0], sides[1]), (sides[1], sides[0])] {
+                        let places = required
+                            .iter_mut()
+                            .filter(|it| it.variable().is_some() && **it == variable);
+                        places
+                            .filter(|_| term.variable().is_none())
+                            .for_each(|place| *place = term);
+                    }
+                }
+                Form::Primitive(primitive) if primitive.is_test() => {}
+                _ => break,
+            }
+        }
+        required
     }
 
     /// Writes a body that ends the clause. A cut in it drops the choice points above `level`.

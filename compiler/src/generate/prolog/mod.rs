@@ -188,16 +188,15 @@ fn clause<'o, 'a: 'o>(
     own: &Own,
 ) -> Emitted {
     let level = writer.define(|target| Instruction::GetLevel { target });
-    let patterns = head
-        .iter()
-        .flat_map(|&argument| writer.head_pattern(argument, Reading::Pattern).0)
-        .collect();
     writer
         .unify_all(head.iter().copied().zip(writer.body.parameters()).collect(), Reading::Data)?;
     let fail = writer.body.label();
     let mut goals = ClauseWriter { writer, fail, own };
     let first_test = goals.first_comparison(body);
+    let required = goals.required_arguments(&head, body);
     goals.finish(body, level)?;
+    let patterns =
+        required.iter().flat_map(|&term| writer.head_pattern(term, Reading::Pattern).0).collect();
     let prechecks = writer.prechecks(&head, first_test);
     if writer.body.place(fail) {
         writer.emit(Instruction::Fail {});

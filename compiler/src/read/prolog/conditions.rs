@@ -6,7 +6,7 @@ use crate::read::tree::Branch;
 use crate::rules::RuleSet;
 
 /// The libraries whose common predicates are built in.
-const LIBRARIES: &str = "lists apply apply_macros pairs ordsets aggregate yall between gensym \
+const LIBRARIES: &str = "lists apply apply_macros pairs ordsets assoc aggregate yall between gensym \
     statistics tabling backcomp terms dialect edinburgh quintus system";
 const MOST_NODES: usize = 200;
 

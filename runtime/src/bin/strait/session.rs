@@ -47,6 +47,8 @@ pub struct Session {
     watchdog: Option<Watchdog>,
     /// For `--trace` and `--tree`.
     search_watch: Option<Watch>,
+    /// The last engine that ran Prolog, whose database the next one for that program takes over.
+    last_engine: Option<Engine>,
 }
 
 fn limits_of(options: &Options) -> Limits {
@@ -69,6 +71,7 @@ impl Session {
             has_results: false,
             is_on_terminal: std::io::stdout().is_terminal(),
             watchdog: None,
+            last_engine: None,
         }
     }
 
@@ -158,9 +161,15 @@ impl Session {
         if self.options.quiet {
             engine.discard_values();
         }
+        self.last_engine.take().into_iter().for_each(|earlier| engine.continue_from(earlier));
         let result = work(self, &mut engine);
         show_diagnostics(&engine.take_warnings());
         self.statistics = self.options.stats.then(|| engine.statistics());
+        if program.is_prolog() {
+            // This frees its machine.
+            engine.set_limits(self.limits);
+            self.last_engine = Some(engine);
+        }
         result
     }
 

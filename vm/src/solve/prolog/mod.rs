@@ -133,10 +133,9 @@ impl Solver<'_> {
             P::NotBefore => Ok(self.order(term, second).is_ge()),
             P::Variant => self.are_variants(term, second),
             P::NotVariant => self.are_variants(term, second).map(|holds| !holds),
-            P::NotUnifiable if !term.is_open() && !second.is_open() => {
-                Ok(!self.core.heap.identical(term, second))
-            }
-            P::NotUnifiable => Ok(!self.core.heap.can_unify(term, second)),
+            P::NotUnifiable => Ok(!self
+                .unifies_at_sight(term, second)
+                .unwrap_or_else(|| self.core.heap.can_unify(term, second))),
 
             P::Univ => self.univ(term, second),
             P::CopyTerm => {
@@ -151,6 +150,7 @@ impl Solver<'_> {
                 let ((length, tail), heap) = (self.skip_list(term), &mut self.core.heap);
                 Ok(heap.unify(second, Value::index(length)) && heap.unify(third, tail))
             }
+            P::Member => self.unify_with_member(term, second),
             P::Compare => self.unify_order(term, [second, third]),
             P::Sort => self.sort(SortKey::Whole, "@<", two),
             P::SortAll => self.sort(SortKey::Whole, "@=<", two),

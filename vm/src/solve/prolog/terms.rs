@@ -128,6 +128,51 @@ impl Solver<'_> {
         Ok(self.core.heap.unify(term, built))
     }
 
+    /// Whether two resolved terms unify, if that shows without binding anything: most differ at the
+    /// top, or in their first arguments.
+    #[inline(always)]
+    pub(super) fn unifies_at_sight(&mut self, left: Value, right: Value) -> Option<bool> {
+        let clash = |a: Value, b: Value| {
+            let are_words = !a.is_boxed() && !b.is_boxed();
+            !a.is_variable()
+                && !b.is_variable()
+                && if are_words { a != b } else { a.tag() != b.tag() }
+        };
+        if clash(left, right)
+            || is_compound(left)
+                && is_compound(right)
+                && clash(self.part(left, 0), self.part(right, 0))
+        {
+            return Some(false);
+        }
+        (!left.is_open() && !right.is_open()).then(|| self.core.heap.identical(left, right))
+    }
+
+    /// `memberchk/2`.
+    pub(super) fn unify_with_member(&mut self, term: Value, mut list: Value) -> Result<bool, Halt> {
+        while let Some((item, rest)) = self.core.heap.split_list(list) {
+            self.core.budget.check()?;
+            let unifies = self.unifies_at_sight(term, item).unwrap_or_else(|| {
+                let heap = &mut self.core.heap;
+                heap.push_mark();
+                let unifies = heap.unify(term, item);
+                if !unifies {
+                    heap.undo();
+                }
+                heap.pop_mark();
+                unifies
+            });
+            if unifies {
+                return Ok(true);
+            }
+            list = rest;
+        }
+        let heap = &mut self.core.heap;
+        let rest = heap.new_variable();
+        let longer = heap.make(Symbol::CONS, &[term, rest]);
+        Ok(heap.unify(list, longer))
+    }
+
     /// The variables of a term, from left to right, each once.
     pub(super) fn term_variables(&mut self, term: Value) -> Vec<Value> {
         let (mut variables, mut seen) = (Vec::new(), FxHashSet::default());

@@ -237,18 +237,29 @@ impl Solver<'_> {
         Ok(found)
     }
 
-    /// Whether a character is of a class that the library asks about.
+    /// `char_type/2`, for a type without an argument.
     pub(super) fn is_of_class(&mut self, character: Value, class: Value) -> Result<bool, Halt> {
-        let character = self.character(character)?;
-        Ok(match &*self.atomic_text(class, "atom")? {
-            "alnum" => character.is_alphanumeric(),
-            "alpha" => character.is_alphabetic(),
-            "space" => character.is_whitespace(),
-            "upper" => character.is_uppercase(),
-            "lower" => character.is_lowercase(),
-            "punct" => character.is_ascii_punctuation(),
-            "cntrl" => character.is_control(),
-            _ => false,
+        let (c, class) = (self.character(character)?, self.callable(class)?);
+        Ok(match (&**self.text(class), self.arity(class)) {
+            ("alnum", 0) => c.is_alphanumeric(),
+            ("alpha", 0) => c.is_alphabetic(),
+            ("csym", 0) => c == '_' || c.is_alphanumeric(),
+            ("csymf", 0) => c == '_' || c.is_alphabetic(),
+            ("digit", 0) => c.is_ascii_digit(),
+            ("space", 0) => c.is_whitespace(),
+            ("white", 0) => matches!(c, ' ' | '\t'),
+            ("end_of_line", 0) => matches!(c, '\n' | '\r'),
+            ("upper", 0) => c.is_uppercase(),
+            ("lower", 0) => c.is_lowercase(),
+            ("punct", 0) => c.is_ascii_punctuation(),
+            ("cntrl", 0) => c.is_control(),
+            ("graph", 0) => !c.is_control() && !c.is_whitespace(),
+            ("ascii", 0) => c.is_ascii(),
+            (name, arity) => {
+                return Err(unsupported(format!(
+                    "the character type `{name}/{arity}` is not supported"
+                )));
+            }
         })
     }
 

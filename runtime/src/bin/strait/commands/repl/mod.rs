@@ -100,6 +100,7 @@ impl Repl<'_> {
             Err(Error::Stopped(Stop::Interrupted)) if !self.lines.is_interactive() => {
                 ending.map(drop)
             }
+            Err(Error::Halted(_)) => ending.map(drop),
             ending => self.session.report(ending),
         }
     }
