@@ -18,6 +18,10 @@ const ANY: Context = Context { priority: Operator::MAX_PRIORITY, comma_is_operat
 /// Below the comparisons, so that `X = if a then b else c + 1 & d` ends before the `&`.
 const TIGHT_ELSE_PRIORITY: u16 = 699;
 
+/// In Prolog these are operators only at the start of a directive, so elsewhere they are plain data.
+const DECLARATIONS: [&str; 5] =
+    ["mode", "public", "volatile", "thread_local", "module_transparent"];
+
 /// What the term being read is part of.
 #[derive(Clone, Copy)]
 enum Within {
@@ -187,17 +191,20 @@ impl<'t> Parser<'_, 't> {
             self.tree.push(Item::new(Kind::Name, "/", name.span), 2);
             return Ok(Some(0));
         }
-        if !self.starts_term(next) {
+        // Prolog's `$` binds too tightly to take `- X`, so that is a subtraction.
+        let is_left_operand =
+            self.syntax == Syntax::Prolog && name.text == "$" && matches!(next.text, "-" | "+");
+        if is_left_operand || !self.starts_term(next) {
             return self.leave(item, 0);
         }
         if name.text == "if" && self.syntax == Syntax::Eq {
             return self.enter(Within::Test, item, self.argument());
         }
-        // Older Prologs have `mode` as an operator, so it is one at the start of a directive.
-        let is_mode = name.text == "mode"
+        let declares = DECLARATIONS.contains(&name.text)
             && self.syntax == Syntax::Prolog
             && matches!(&self.frames[..], [only] if (only.item.text, only.item.arity) == (":-", 1));
-        let Some(operator) = self.operators.prefix.get(if is_mode { "dynamic" } else { name.text })
+        let Some(operator) =
+            self.operators.prefix.get(if declares { "dynamic" } else { name.text })
         else {
             return self.leave(item, 0);
         };

@@ -265,7 +265,7 @@ impl Reader {
                     self.declare_operators(loader, [priority, fixity, names])?
                 }
                 ("table", &[list]) => tables::declare(&mut loader.rules.signature, list)?,
-                ("dynamic", &[list]) => declare_dynamic(loader, list, start)?,
+                ("dynamic" | "thread_local", &[list]) => declare_dynamic(loader, list, start)?,
                 ("set_prolog_flag", &[flag, value]) => self.set_flag(loader, flag, value),
                 (name, [_]) if NEEDLESS.split_whitespace().any(|needless| needless == name) => {}
                 _ => goals.push(part),

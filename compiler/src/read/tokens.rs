@@ -7,7 +7,9 @@ use super::{advice, text};
 use bumpalo::Bump;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until, take_while, take_while_m_n, take_while1};
-use nom::character::complete::{anychar, char, digit1, hex_digit1, oct_digit1, one_of, satisfy};
+use nom::character::complete::{
+    alphanumeric1, anychar, char, digit1, hex_digit1, oct_digit1, one_of, satisfy,
+};
 use nom::combinator::{map_opt, opt, value};
 use nom::multi::many0_count;
 use nom::sequence::{delimited, preceded, terminated};
@@ -113,6 +115,15 @@ fn character_code(input: &str) -> Lexed<'_, char> {
     preceded(tag("0'"), alt((value('\'', tag("''")), escaped, plain))).parse(input)
 }
 
+/// A number with its radix, as in `16'ff`.
+fn radix_number(input: &str) -> Lexed<'_, u128> {
+    let value = |(radix, _, digits): (&str, char, &str)| {
+        u128::from_str_radix(digits, radix.parse().ok().filter(|radix| (2..=36).contains(radix))?)
+            .ok()
+    };
+    map_opt((digit1, char('\''), alphanumeric1), value).parse(input)
+}
+
 pub struct Tokens<'t> {
     pub current: Token<'t>,
     /// The token before the current one.
@@ -160,9 +171,12 @@ impl<'t> Tokens<'t> {
             self.rest = "";
             return Err(Fault::at(self.text.span(start, comment), "this comment has no `*/`"));
         }
-        if let Ok((rest, code)) = character_code(start) {
+        if start.starts_with(|c: char| c.is_ascii_digit())
+            && let Ok((rest, number)) =
+                alt((character_code.map(u128::from), radix_number)).parse(start)
+        {
             self.rest = rest;
-            let digits = self.storage.alloc_str(&u32::from(code).to_string());
+            let digits = self.storage.alloc_str(&number.to_string());
             return Ok((Class::Leaf(Kind::Integer), digits));
         }
         if let Ok((rest, class)) = token(start) {

@@ -73,7 +73,6 @@ const PROLOG_OPERATORS: &[(u16, Fixity, &str)] = &[
     (1200, Fixity::Xfx, ":- --> =>"),
     (1200, Fixity::Fx, ":- ?-"),
     (1150, Fixity::Fx, "dynamic discontiguous initialization multifile table meta_predicate"),
-    (1150, Fixity::Fx, "public module_transparent volatile thread_local thread_initialization"),
     (1100, Fixity::Xfy, ";"),
     (1050, Fixity::Xfy, "-> *->"),
     (1000, Fixity::Xfy, ","),

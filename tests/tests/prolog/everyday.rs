@@ -82,6 +82,21 @@ fn directives_run_once_before_the_first_goal() {
 }
 
 #[test]
+fn the_words_of_declarations_stay_data() {
+    check(
+        ":- public p/1. :- table t/1. t(1). p([public - 1, $ - 2, mode, 16'ff]). '=>'(a, b). :- dynamic d/0.",
+        &[
+            ("p([A - _, B - _|C]), '=>'(a, b)", "A = public, B = ($), C = [mode, 255]"),
+            (
+                "flag(f, _, 1), setof(_P, current_predicate(_P), L)",
+                "L = [(=>) / 2, d / 0, p / 1, t / 1]",
+            ),
+        ],
+    );
+    check(":- op(1200, xfx, =>). a => b.", &[("X => Y", "X = a, Y = b")]);
+}
+
+#[test]
 fn a_meta_interpreter_reads_static_clauses() {
     check(
         "solve(true) :- !. solve((A, B)) :- !, solve(A), solve(B). solve(G) :- clause(G, Body), solve(Body).

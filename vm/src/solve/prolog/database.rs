@@ -244,7 +244,12 @@ impl Solver<'_> {
 
     /// Whether a symbol's code comes from the program's clauses, rather than the library's.
     fn is_own_procedure(&self, symbol: Symbol) -> bool {
-        self.procedure_of(symbol).is_some_and(|id| self.core.module.has_own_clauses(id))
+        let (module, names) = (&self.core.module, &self.state.tables.world.names);
+        // The compiler moves a tabled predicate's clauses to another name.
+        let moved =
+            module.has_tables.then(|| names.named(&format!("$rules {}", self.text(symbol))));
+        let moved = moved.flatten().and_then(|name| names.with_arity(name, self.arity(symbol)));
+        self.procedure_of(moved.unwrap_or(symbol)).is_some_and(|id| module.has_own_clauses(id))
     }
 
     /// The indicators of the program's predicates: the compiled ones, and then the dynamic ones.
@@ -253,6 +258,7 @@ impl Solver<'_> {
         let stored = self.state.tables.world.database.predicates().map(|it| it.symbol);
         let symbols: Vec<Symbol> = (compiled.filter(|&it| self.is_own_procedure(it)))
             .chain(stored.filter(|&it| self.procedure_of(it).is_none()))
+            .filter(|&it| !self.text(it).starts_with('$'))
             .collect();
         self.core.heap.reserve(2 * symbols.len())?;
         symbols.into_iter().map(|symbol| self.indicator(symbol)).collect()
