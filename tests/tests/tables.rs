@@ -1,4 +1,5 @@
-//! Tables give the least model, end where it is finite, and refuse what has no meaning.
+//! Tables give the least model, end where it is finite, and refuse what has no meaning. The loop check
+//! makes a finite space of goals end without them.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -70,6 +71,48 @@ fn random_datalog_has_its_least_model() {
         }
     }
     assert!(answer_count > 5 * seeds(24).count(), "{answer_count}");
+}
+
+/// Each walk of at most so many edges from `start` to node 0, as the list of the nodes after `start`.
+fn walks(edges: &[(usize, usize)], start: usize, most: usize) -> BTreeSet<Vec<usize>> {
+    let steps = edges.iter().filter(|edge| edge.0 == start && most > 0);
+    let longer = steps.flat_map(|&(_, next)| {
+        walks(edges, next, most - 1).into_iter().map(move |rest| [vec![next], rest].concat())
+    });
+    longer.chain((start == 0).then(Vec::new)).collect()
+}
+
+#[test]
+fn the_loop_check_ends_on_random_graphs_and_loses_no_walk() {
+    const NODES: usize = 16;
+    for seed in seeds(8) {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let edges: Vec<_> =
+            (0..3 * NODES).map(|_| (rng.usize(..NODES), rng.usize(..NODES))).collect();
+        let facts = edges.iter().map(|(from, to)| format!("edge(n({from}, _), {to}).\n"));
+        let rules = "reach(X, X). reach(X, Z) :- edge(n(X, X), Y), reach(Y, Z).
+                     walk(X, X, []). walk(X, Z, [Y|Ys]) :- edge(n(X, X), Y), walk(Y, Z, Ys).";
+        let engine = &mut Engine::new(&load("test.eq", &(facts.collect::<String>() + rules)));
+        let mut reached = BTreeSet::from([1]);
+        for _ in 0..NODES {
+            edges.iter().for_each(|edge| _ = reached.contains(&edge.0) && reached.insert(edge.1));
+        }
+        for order in [SearchOrder::Fair, SearchOrder::DepthFirst] {
+            let found = solve(engine, "reach(1, X)", order, usize::MAX).unwrap();
+            let found: BTreeSet<usize> = found.iter().map(|it| it[0].parse().unwrap()).collect();
+            assert_eq!(found, reached, "seed {seed}, {order:?}");
+            let steps = engine.statistics().narrowing_steps;
+            assert!(solve(engine, "walk(1, none, Ys)", order, 1).unwrap().is_empty());
+            let steps = engine.statistics().narrowing_steps - steps;
+            assert!(order == SearchOrder::Fair || steps < 200, "seed {seed}: {steps}");
+        }
+        let mut missing: BTreeSet<_> =
+            walks(&edges, 1, 4).iter().map(|it| format!("Ys = {it:?}")).collect();
+        let mut answers = engine.solve("walk(1, 0, Ys)").unwrap();
+        while !missing.is_empty() {
+            missing.remove(&answers.next().expect("a walk is missing").unwrap().to_string());
+        }
+    }
 }
 
 #[test]

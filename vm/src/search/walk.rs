@@ -2,7 +2,7 @@
 
 mod parts;
 
-use super::loops::LoopCheck;
+use super::loops::{LoopCheck, Position};
 use super::space::{Event, Space, replay_to_choice};
 use crate::Answer;
 use crate::Halt;
@@ -106,6 +106,11 @@ impl Walk {
         self.was_too_costly || self.was_too_deep
     }
 
+    /// See [`LoopCheck::is_cyclic`].
+    pub fn is_cyclic(&self) -> bool {
+        self.loops.is_cyclic()
+    }
+
     /// The choices on the current branch.
     pub fn depth(&self) -> usize {
         self.run_start.choices
@@ -157,7 +162,7 @@ impl Walk {
             path.truncate(point.choices);
             path.push(alternative);
         }
-        self.loops.return_to(point.ancestors);
+        self.loops.finish_from(point.ancestors);
         self.cost = point.cost + self.bound.choice_cost;
         self.run_start = BranchPoint { cost: self.cost, choices: point.choices + 1, ..point };
         self.must_backtrack = false;
@@ -177,6 +182,7 @@ impl Walk {
         loop {
             if self.work >= next_poll {
                 self.work += std::mem::take(&mut space.core().heap.walked) / CELLS_PER_STEP;
+                self.work += self.loops.take_work();
                 if self.work >= until {
                     return Ok(Progress::Yielded);
                 }
@@ -210,8 +216,13 @@ impl Walk {
                 Event::Choice(count) => Some(count),
                 Event::Pause => None,
             };
-            let is_barren =
-                space.is_outgrown(steps + 1) || self.loops.loops(space, self.run_start.ancestors);
+            let position = || Position {
+                run_start: self.run_start.ancestors,
+                is_choice: count.is_some(),
+                cost: self.cost,
+                was_cut_off: self.was_too_costly || self.was_too_deep,
+            };
+            let is_barren = space.is_outgrown(steps + 1) || self.loops.loops(space, position);
             if is_barren || self.is_past_bound(space) {
                 self.must_backtrack = true;
                 space.keep_choices(self.frames.len());

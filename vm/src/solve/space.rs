@@ -4,17 +4,29 @@ use super::Control;
 use super::answer::Settled;
 use super::choices::Alternatives;
 use super::dispatch::Exit;
-use super::goal::Need;
+use super::goal::{Goal, Need};
 use crate::core::Core;
 use crate::search::{Event, Preference, Space, State};
 use crate::solve::Solver;
 use crate::{Halt, Stop, Value};
 
 impl Solver<'_> {
+    /// How many goals lie above the oldest living one, or else `most`.
+    fn goals_to_pass(&self, most: usize) -> usize {
+        let (goals, mut unseen) = (&self.state.goals, self.state.goals.alive);
+        let newest_first = goals.all.iter().rev().take(most).map(|&goal| Goal::saved_as(goal));
+        let is_needed = |goal: &Goal| {
+            let was_needed = unseen > 0;
+            unseen -= usize::from(was_needed && goal.is_alive(&self.core.heap));
+            was_needed
+        };
+        newest_first.take_while(is_needed).count()
+    }
+
     /// The current call, the pending goals and the continuation, or None if there are too many.
     fn state_terms(&self, max_words: usize) -> Option<Vec<Value>> {
         let (state, heap) = (&self.state, &self.core.heap);
-        if state.goals.all.len() > 16 * max_words || state.goals.alive > max_words {
+        if state.goals.alive > max_words || self.goals_to_pass(16 * max_words) >= 16 * max_words {
             return None;
         }
         let mut terms = Vec::new();
@@ -137,7 +149,7 @@ impl Space for Solver<'_> {
         let Some(graph) = exported else { return State::TooLarge };
         let digests = graph.digests(&self.core.heap.shapes);
         let goal = digests.combine(0, &graph.roots[..goal_terms]);
-        let words = graph.word_count() + terms.len() + self.state.goals.all.len() / 16;
+        let words = graph.word_count() + terms.len() + self.goals_to_pass(usize::MAX) / 16;
         State::Known { goal, with_answer: digests.combine(0, &graph.roots), words }
     }
 

@@ -20,6 +20,8 @@ const FIRST_TURNS: u64 = 18_000;
 /// After that the plain walk does this many times their work, or this fraction while it dives.
 const PLAIN_SHARE: u64 = 12;
 const DIVING_FRACTION: u64 = 16;
+/// Its share while it dives through a graph with cycles.
+const CYCLIC_SHARE: u64 = 2;
 /// The answers of a diving walk are large. They wait until the others have done this much work
 /// without finding any.
 const PATIENCE: u64 = 1 << 23;
@@ -194,6 +196,8 @@ impl Portfolio {
     fn plain_allowance(&self) -> u64 {
         match (self.plain.is_diving(), self.plain.holds_answers()) {
             (false, _) => self.work.saturating_mul(PLAIN_SHARE),
+            // A finite graph may have one long branch, and only this walk visits each goal once.
+            (true, _) if self.plain.is_cyclic() => self.work.saturating_mul(CYCLIC_SHARE),
             (true, false) => self.work / DIVING_FRACTION,
             (true, true) => 0,
         }

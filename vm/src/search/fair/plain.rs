@@ -78,6 +78,10 @@ impl Plain {
         self.is_diving
     }
 
+    pub fn is_cyclic(&self) -> bool {
+        self.walk.is_cyclic()
+    }
+
     pub fn holds_answers(&self) -> bool {
         !self.held.is_empty()
     }
