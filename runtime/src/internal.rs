@@ -31,6 +31,9 @@ pub trait EngineInternals {
     /// How many functions run as machine code, to test the tiers.
     fn compiled_functions(&self) -> usize;
 
+    /// How often a search has gone into machine code.
+    fn native_search_runs(&self) -> u64;
+
     /// How many branches have been pruned by size, to test that.
     fn size_prunings(&self) -> u64;
 
@@ -67,6 +70,10 @@ pub trait EngineInternals {
 impl EngineInternals for Engine {
     fn compiled_functions(&self) -> usize {
         self.machine.as_ref().map_or(0, Machine::compiled_functions)
+    }
+
+    fn native_search_runs(&self) -> u64 {
+        self.machine.as_ref().map_or(0, Machine::native_search_runs)
     }
 
     fn size_prunings(&self) -> u64 {

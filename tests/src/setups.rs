@@ -81,6 +81,10 @@ impl Trial {
         (result, true)
     }
 
+    pub fn native_search_runs(&self) -> u64 {
+        self.unlimited.native_search_runs()
+    }
+
     pub fn compiled_functions(&self) -> usize {
         self.unlimited.compiled_functions()
     }

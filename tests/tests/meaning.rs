@@ -43,6 +43,7 @@ struct Tally {
     solutions: usize,
     others: usize,
     compiled: usize,
+    native_runs: u64,
 }
 
 /// Each order once. The generators come first, come last, and are shuffled among the tests.
@@ -110,6 +111,7 @@ fn ask(
         let again = search(&mut engine, question)?.unwrap_or_default();
         setup.assert_ran(&engine);
         tally.compiled += engine.compiled_functions();
+        tally.native_runs += engine.native_search_runs();
         if !again.is_exhausted {
             return Err(format!("no end: {setup:?} gives {again:?}"));
         }
@@ -200,6 +202,7 @@ fn check_solving(features: Features, strategy: Strategy) {
         // Only functions that reach no search and no lazy call can become machine code.
         let has_pure_calls = strategy == Strategy::Auto && !(features.lazy && features.searches);
         assert!(tally.compiled > 0 || !HAS_NATIVE_CODE || !has_pure_calls, "{tally:?}");
+        assert_eq!(tally.native_runs > 0, HAS_NATIVE_CODE && strategy == Strategy::Auto);
     }
 }
 

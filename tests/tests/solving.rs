@@ -101,7 +101,7 @@ impl Answer {
 }
 
 fn check(setup: Setup, order: SearchOrder, count: u64) {
-    let (mut goals, mut exhausted, mut covered, mut compiled) = (0, 0, 0, 0);
+    let (mut goals, mut exhausted, mut covered, mut native_runs) = (0, 0, 0, 0);
     for seed in seeds(count) {
         let mut generator = Generator::convergent(seed);
         let program = Program::compile(&generator.rules.to_string()).unwrap();
@@ -151,9 +151,9 @@ fn check(setup: Setup, order: SearchOrder, count: u64) {
             goals += 1;
             exhausted += u64::from(is_exhausted);
         }
-        compiled += trial.compiled_functions();
+        native_runs += trial.native_search_runs();
     }
-    assert_eq!(compiled > 0, setup.is_native() && HAS_NATIVE_CODE);
+    assert_eq!(native_runs > 0, setup.is_native() && HAS_NATIVE_CODE);
     assert!(
         3 * exhausted > goals && 4 * covered > goals,
         "too few goals say anything: {exhausted} of {goals} ended, {covered} solutions"

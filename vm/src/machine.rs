@@ -122,6 +122,11 @@ impl Machine {
         self.simplifier.compiled_functions()
     }
 
+    /// How often a search has gone into machine code.
+    pub fn native_search_runs(&self) -> u64 {
+        self.solver.native_runs()
+    }
+
     /// Collects at every safe point, to expose missed roots in tests.
     pub fn set_stress(&mut self, stress: bool) {
         self.is_stressed = stress;

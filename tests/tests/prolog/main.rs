@@ -5,10 +5,11 @@ mod peer;
 
 use fastrand::Rng;
 use std::sync::{Arc, Mutex};
+use strait::internal::EngineInternals;
 use strait::{Engine, Error, Loader, Program};
 use strait_tests::resolution::{self, Clause};
 use strait_tests::seeds;
-use strait_tests::setups::Setup;
+use strait_tests::setups::{HAS_NATIVE_CODE, Setup};
 use strait_tests::tree::{Substitution, Tree, apply};
 
 const ARITIES: [usize; 4] = [2, 1, 3, 2];
@@ -90,7 +91,7 @@ fn renumbered(term: &Tree) -> Tree {
 
 #[test]
 fn random_programs() {
-    let mut answers = 0;
+    let (mut answers, mut native_runs) = (0, 0);
     for seed in seeds(150) {
         let rng = &mut Rng::with_seed(seed);
         // A large table of facts is selected from by another route than a small one.
@@ -105,8 +106,9 @@ fn random_programs() {
         let source: String =
             clauses.iter().map(|(head, body)| format!("{head} :- {}.\n", text(body))).collect();
         let program = load(&source);
-        let mut engines: Vec<Engine> =
-            Setup::ALL.iter().map(|setup| setup.engine(&program)).collect();
+        // Compiling to machine code is slow in a debug build, so few programs get it.
+        let setups = Setup::ALL.iter().filter(|setup| !setup.is_native() || seed % 9 == 0);
+        let mut engines: Vec<Engine> = setups.map(|setup| setup.engine(&program)).collect();
         for _ in 0..6 {
             let goal = goal(rng, ARITIES.len(), 1);
             let template = apply("answer", goal.variables().into_iter().map(Tree::Variable));
@@ -126,7 +128,9 @@ fn random_programs() {
                 assert_eq!(found, expected, "seed {seed}:\n{source}?- {}.", text(&goal));
             }
         }
+        native_runs += engines.iter().map(Engine::native_search_runs).sum::<u64>();
     }
+    assert_eq!(native_runs > 0, HAS_NATIVE_CODE);
     assert!(answers > 500, "only {answers} answers were compared");
 }
 

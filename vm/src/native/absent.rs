@@ -6,7 +6,7 @@ mod host;
 pub(crate) use host::Host;
 
 use crate::code::Callee;
-use crate::core::{Core, Window};
+use crate::core::Core;
 use crate::term::Tracer;
 use crate::{Halt, Stop, Tier, Value};
 
@@ -21,6 +21,10 @@ impl Native {
     }
 
     pub fn set_tier(&mut self, _tier: Tier) {}
+
+    pub fn tier(&self) -> Tier {
+        Tier::Bytecode
+    }
 
     pub fn is_enabled(&self) -> bool {
         false
@@ -38,11 +42,19 @@ impl Native {
 
     pub fn trace(&mut self, _tracer: &mut Tracer<'_>) {}
 
+    pub fn compiled(&self, _function: Callee) -> Option<Entry> {
+        None
+    }
+
     pub fn entry(&mut self, _core: &Core, _function: Callee) -> Result<Option<Entry>, Stop> {
         Ok(None)
     }
 }
 
-pub(crate) fn run(_host: &mut impl Host, entry: Entry, _arguments: Window) -> Result<Value, Halt> {
+pub(crate) fn run(
+    _host: &mut impl Host,
+    entry: Entry,
+    _arguments: impl Iterator<Item = Value>,
+) -> Result<Value, Halt> {
     match entry {}
 }

@@ -30,6 +30,17 @@ const COMPILER_STACK: usize = 1 << 20;
 /// Precedes each entry, and ends with the function's number of parameters.
 const HEADER_BYTES: usize = 16;
 
+/// None if Cranelift does not support this processor.
+pub(crate) fn host_isa() -> Option<OwnedTargetIsa> {
+    let mut flags = settings::builder();
+    SETTINGS.iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
+    cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()
+}
+
+pub(crate) fn with_compiler_stack<T>(compile: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(COMPILER_STACK, 2 * COMPILER_STACK, compile)
+}
+
 /// Where calls of a function go: to its code, or until there is any, to a stub that leaves.
 struct Target {
     offset: u32,
@@ -58,10 +69,8 @@ pub(super) struct Compiler {
 impl Compiler {
     /// None if Cranelift does not support this processor.
     pub fn new(context_address: usize, allowance: usize) -> Option<Self> {
-        let mut flags = settings::builder();
-        SETTINGS.iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
         Some(Self {
-            isa: cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?,
+            isa: host_isa()?,
             cranelift: Context::new(),
             context_address,
             pages: Pages::new(allowance).ok()?,
@@ -98,7 +107,7 @@ impl Compiler {
             context: self.context_address,
             flag: budget.flag().as_ptr().expose_provenance(),
         };
-        let code = stacker::maybe_grow(COMPILER_STACK, 2 * COMPILER_STACK, || {
+        let code = with_compiler_stack(|| {
             self.cranelift.clear();
             let ir = &mut self.cranelift.func;
             translate(module, heap, addresses, function, ir, &mut self.sites, &mut self.tables)?;

@@ -1,6 +1,7 @@
 //! The native tier: machine code for hot simplifying functions. `docs/native.md` explains it.
 
 mod compile;
+mod emit;
 mod host;
 mod pages;
 mod run;
@@ -9,7 +10,10 @@ mod stack;
 mod tables;
 mod translate;
 
+pub(crate) use compile::{host_isa, with_compiler_stack};
+pub(crate) use emit::Emit;
 pub(crate) use host::Host;
+pub(crate) use pages::Pages;
 pub(crate) use run::run;
 
 use crate::code::Callee;
@@ -67,6 +71,10 @@ impl Native {
         self.tier = tier;
     }
 
+    pub fn tier(&self) -> Tier {
+        self.tier
+    }
+
     #[inline(always)]
     pub fn is_enabled(&self) -> bool {
         self.tier != Tier::Bytecode
@@ -97,6 +105,14 @@ impl Native {
     #[inline(always)]
     fn engine(&mut self) -> &mut Engine {
         self.engine.as_mut().expect("an entry comes from an engine")
+    }
+
+    /// The function's machine code, if it has some already and that is to run.
+    #[inline(always)]
+    pub fn compiled(&self, function: Callee) -> Option<Entry> {
+        let state = self.functions.get(function.0 as usize)?.1;
+        (state > REFUSED && self.is_enabled() && self.activations() < MOST_ACTIVATIONS)
+            .then_some(Entry(state))
     }
 
     /// Notes a call by the interpreter, and gives the function's machine code if that is to run.

@@ -9,7 +9,8 @@ const LEAST_BYTES: usize = 1 << 23;
 const ALIGNMENT: usize = 16;
 
 /// **Invariant.** None of the code runs during [`write`](Self::write).
-pub(super) struct Pages {
+#[derive(Debug)]
+pub(crate) struct Pages {
     map: MmapMut,
     used: usize,
 }
@@ -17,7 +18,16 @@ pub(super) struct Pages {
 impl Pages {
     /// Where address space is rationed, the machine leaves room for a quarter of its allowance.
     pub fn new(allowance: usize) -> io::Result<Self> {
-        let bytes = (allowance / 4 * size_of::<u64>()).clamp(LEAST_BYTES, MOST_BYTES);
+        Self::with_capacity((allowance / 4 * size_of::<u64>()).clamp(LEAST_BYTES, MOST_BYTES))
+    }
+
+    /// Pages with this code at offset 0, and no room for more.
+    pub fn holding(code: &[u8]) -> io::Result<Self> {
+        let mut pages = Self { used: code.len(), ..Self::with_capacity(code.len())? };
+        pages.write(|memory| memory.copy_from_slice(code)).map(|()| pages)
+    }
+
+    fn with_capacity(bytes: usize) -> io::Result<Self> {
         Ok(Self { map: MmapOptions::new().len(bytes).no_reserve_swap().map_anon()?, used: 0 })
     }
 

@@ -3,23 +3,30 @@
 use super::sites::{Request, Service};
 use super::stack::{Exit, Transfer};
 use super::{Entry, Host};
-use crate::code::{Callee, Use};
-use crate::core::Window;
+use crate::code::Callee;
 use crate::term::step_count;
 use crate::{Halt, Stop, Value};
 
 /// Calls with more arguments than this pass them to the interpreter in a vector.
 const FEW_ARGUMENTS: usize = 8;
 
-/// The value of a compiled function on the first registers of a window. A safe point.
+/// The value of a compiled function on closed terms. Only as many are taken as it has parameters.
+/// A safe point.
 #[inline]
-pub(crate) fn run(host: &mut impl Host, entry: Entry, arguments: Window) -> Result<Value, Halt> {
-    let engine = host.parts().1.engine();
+pub(crate) fn run(
+    host: &mut impl Host,
+    entry: Entry,
+    arguments: impl Iterator<Item = Value>,
+) -> Result<Value, Halt> {
+    let (core, native) = host.parts();
+    let engine = native.engine();
     let places = &mut engine.stack.context().arguments[..engine.compiler.parameters(entry)];
-    (0..).zip(places).for_each(|(index, place)| *place = arguments.get(Use(index)));
+    places
+        .iter_mut()
+        .zip(arguments)
+        .for_each(|(place, argument)| *place = core.heap.resolve(argument));
     let mut transfer = Transfer::Start(engine.compiler.address(entry));
     loop {
-        host.measure();
         let (core, native) = host.parts();
         let stack = &mut native.engine().stack;
         stack.allow(core.room());
@@ -39,6 +46,7 @@ pub(crate) fn run(host: &mut impl Host, entry: Entry, arguments: Window) -> Resu
         transfer = answer.inspect_err(|_| {
             host.parts().1.engine.iter_mut().for_each(|engine| engine.stack.abandon());
         })?;
+        host.measure();
     }
 }
 

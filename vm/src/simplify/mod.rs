@@ -7,7 +7,7 @@ mod stack;
 
 pub(crate) use caller::Caller;
 
-use crate::code::{Callee, Verified};
+use crate::code::{Callee, Use, Verified};
 use crate::core::Core;
 use crate::native::{self, Entry, Host, Native};
 use crate::{Halt, Stop, Tier, Value};
@@ -31,6 +31,11 @@ impl Simplifier {
 
     pub fn set_tier(&mut self, tier: Tier) {
         self.native.set_tier(tier);
+    }
+
+    #[inline(always)]
+    pub fn tier(&self) -> Tier {
+        self.native.tier()
     }
 
     pub fn compiled_functions(&self) -> usize {
@@ -65,6 +70,11 @@ impl Rewriter<'_> {
         function: Callee,
         arguments: impl Iterator<Item = Value>,
     ) -> Result<Value, Halt> {
+        if let Some(entry) =
+            self.simplifier.native.compiled(function).filter(|_| self.core.counts.is_none())
+        {
+            return native::run(self, entry, arguments);
+        }
         let heap = &self.core.heap;
         let frame =
             self.simplifier.stack.activate(arguments.map(|argument| heap.resolve(argument)));
@@ -90,7 +100,8 @@ impl Rewriter<'_> {
     #[inline(never)]
     fn hand_over(&mut self, entry: Entry, frame: Frame) -> Result<Value, Halt> {
         self.simplifier.stack.park(frame, Link::EXIT);
-        let result = native::run(self, entry, frame.0);
+        self.measure();
+        let result = native::run(self, entry, (0..).map(|index| frame.0.get(Use(index))));
         self.simplifier.stack.unpark();
         result
     }

@@ -78,11 +78,10 @@ impl Goals {
             self.cursor = self.agenda;
             first = self.next_on_agenda(heap, self.agenda, self.agenda);
         }
-        first.is_none_or(|first| {
-            is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
-                || self.preference != Preference::FewestAlternatives
-                    && self.first_bounded(heap, first).is_none()
-        })
+        let Some(first) = first else { return true };
+        is_bounded(heap, result, arity, |_, index| registers.get(Use(index as u32)))
+            || self.preference != Preference::FewestAlternatives
+                && self.first_bounded(heap, first).is_none()
     }
 }
 
@@ -114,25 +113,26 @@ fn looks_ground(heap: &mut Heap, term: Value) -> bool {
 fn parts_look_ground(heap: &mut Heap, mut term: Value) -> bool {
     // Lists are the usual case: the last argument is followed in a loop.
     let mut cells = 0;
-    while term.is_open() && term.is_boxed() && cells < MOST_CELLS {
-        if term.is_variable() {
-            return false;
-        }
-        let (cell, last) = (term, heap.shapes.size(term) - 1);
-        term = heap.resolve(heap.argument(cell, last));
+    while term.is_open() && cells < MOST_CELLS {
+        let Some((&last, others)) = heap.parts(term).split_last() else { return false };
         cells += 1;
-        for index in 0..last {
-            let part = heap.resolve(heap.argument(cell, index));
-            let has_variable = |heap: &mut Heap, cells: &mut usize| {
-                heap.any_part(part, true, |_, part| {
-                    *cells += usize::from(!part.is_variable());
-                    part.is_variable() || *cells >= MOST_CELLS
-                })
-            };
-            if part.is_variable() || part.is_open() && has_variable(heap, &mut cells) {
-                return cells >= MOST_CELLS;
+        if others.iter().any(|&part| heap.resolve(part).is_open()) {
+            for index in 0..others.len() {
+                let part = heap.resolve(heap.argument(term, index));
+                if part.is_variable() || part.is_open() && has_variable(heap, part, &mut cells) {
+                    return cells >= MOST_CELLS;
+                }
             }
         }
+        term = heap.resolve(last);
     }
     true
+}
+
+/// Also true once the count of `cells` has reached the most that are looked at.
+fn has_variable(heap: &mut Heap, term: Value, cells: &mut usize) -> bool {
+    heap.any_part(term, true, |_, part| {
+        *cells += usize::from(!part.is_variable());
+        part.is_variable() || *cells >= MOST_CELLS
+    })
 }

@@ -8,7 +8,7 @@
 //! The attempt belongs to the solver and is in no register, so no code can take it for a term.
 
 use super::goal::task_symbol;
-use super::waiting::waiters;
+use super::waiting::producers;
 use super::{Mode, Solver};
 use crate::code::{Def, Use};
 use crate::term::{Heap, Record, Tracer};
@@ -18,11 +18,11 @@ use crate::{Halt, Symbol, Value};
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Attempt {
     /// Records of a variable.
-    blockers: Value,
+    pub blockers: Value,
     /// Records of a callee's number, its result and its arguments.
     pub calls: Value,
     /// The attempt that made the call which this one is for, as a record; `[]` if there is none.
-    outer: Value,
+    pub outer: Value,
     /// Whether a rule that needs a search may apply.
     pub is_deferred: bool,
 }
@@ -145,7 +145,7 @@ impl Solver<'_> {
         }
         // `eval` evaluates arguments first, so there a rule never sees a pending call.
         if heap.shapes[symbol].defined && self.state.mode != Mode::Evaluate {
-            for goal in waiters(heap, term).filter(|goal| goal.result(heap) == term) {
+            for goal in producers(heap, term) {
                 if task_symbol(&self.core.module, goal.task(heap)) == Some(symbol) {
                     fields.iter().zip(goal.parameters(heap)).for_each(set);
                     return true;

@@ -19,7 +19,20 @@ impl Solver<'_> {
         if let Some(value) = apply_small(symbol, left, right) {
             return Ok(Some(value));
         }
+        self.compute_slowly(symbol, [left, right])
+    }
+
+    /// The same for resolved arguments that are not both small integers.
+    #[inline(never)]
+    fn compute_slowly(
+        &mut self,
+        symbol: Symbol,
+        [left, right]: [Value; 2],
+    ) -> Result<Option<Value>, Halt> {
         let result = self.core.heap.new_variable();
+        if is_arithmetic(symbol) && self.only_waits([left, right]) {
+            return Ok(self.suspend_pair(symbol, [left, right], result)?.then_some(result));
+        }
         Ok(self.solve_built_in(symbol, [left, right], result)?.then_some(result))
     }
 
@@ -34,8 +47,41 @@ impl Solver<'_> {
         let [left, right] = arguments.map(|argument| self.core.heap.resolve(argument));
         match apply_small(symbol, left, right) {
             Some(value) => Ok(value == result || self.core.heap.unify(result, value)),
+            None if (symbol, result) == (Symbol::DIFFER, Value::TRUE)
+                && left != right
+                && self.only_waits([left, right]) =>
+            {
+                self.suspend_difference([left, right])
+            }
             None => self.solve_built_in(symbol, [left, right], result),
         }
+    }
+
+    /// Whether these are small integers and variables, some of them, about which nothing is known.
+    #[inline(always)]
+    fn only_waits(&self, sides: [Value; 2]) -> bool {
+        let is_free = |side: Value| side.is_variable() && !self.core.heap.has_domain(side);
+        let [left, right] = sides;
+        (is_free(left) && (right.is_small() || is_free(right)) || left.is_small() && is_free(right))
+            && !self.core.module.has_theories
+    }
+
+    #[inline(never)]
+    fn suspend_difference(&mut self, sides: [Value; 2]) -> Result<bool, Halt> {
+        self.suspend_pair(Symbol::DIFFER, sides, Value::TRUE)
+    }
+
+    /// [`suspend_built_in`](Self::suspend_built_in) on the variables among two sides.
+    #[inline(always)]
+    fn suspend_pair(
+        &mut self,
+        symbol: Symbol,
+        sides: [Value; 2],
+        result: Value,
+    ) -> Result<bool, Halt> {
+        let call = Suspension { task: Task::BuiltIn(symbol), least: Need::None, result, viable: 0 };
+        let (heap, module) = (&mut self.core.heap, &self.core.module);
+        Ok(self.state.goals.suspend(heap, module, call, (2, |at| sides[at]), sides.into_iter())?)
     }
 
     #[inline(never)]

@@ -10,6 +10,7 @@ use crate::solve::Solver;
 
 /// What a choice point has left to try, and so what it has saved.
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub(super) enum Alternatives {
     /// Clauses for a call. Saved: the continuation, the parameters, then any woken goals.
     Call { procedure: ProcedureId, clauses: Clauses },
@@ -56,12 +57,12 @@ pub(super) struct Choice {
     /// Where its part of the solver's `saved` starts.
     pub saved: usize,
     pub goal_count: usize,
-    alive: u32,
-    posted: u32,
+    pub alive: u32,
+    pub posted: u32,
     /// The length of the pool of clauses.
     pub pool: u32,
     /// While counting: whether the search order has taken one of its alternatives.
-    was_taken: bool,
+    pub was_taken: bool,
 }
 
 impl Solver<'_> {

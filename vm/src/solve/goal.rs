@@ -48,7 +48,13 @@ pub(super) enum Need {
 pub(super) struct Goal(pub Record);
 
 pub(super) const HEADER: usize = 3;
-/// A bit of a goal's code, above any task's number.
+/// The commonest kinds of task, as a goal's code numbers them.
+const PROCEDURE: u64 = 0;
+const BUILT_IN: u64 = 1;
+const REFUTATION: u64 = 6;
+/// Two bits of a goal's code, above any task's number, hold its [`demand`](Task::demand).
+const DEMAND_SHIFT: u32 = 38;
+/// The next bit.
 pub(super) const ON_AGENDA: u64 = 1 << 40;
 /// The rest of the code holds the viable clauses, if they fit.
 pub(super) const VIABLE_SHIFT: u32 = 41;
@@ -81,15 +87,15 @@ impl Goal {
     #[inline(always)]
     pub fn decode(code: Value) -> (Task, Need) {
         use Need::{Bound, Compared, Dormant, Host, None, Shared, Value};
-        let number = (code.small() >> 6) as u32;
-        let task = match code.small() >> 3 & 7 {
-            0 => Task::Procedure(ProcedureId(number)),
-            1 => Task::BuiltIn(Symbol(number)),
+        let number = (code.bits() >> 6) as u32;
+        let task = match code.bits() >> 3 & 7 {
+            PROCEDURE => Task::Procedure(ProcedureId(number)),
+            BUILT_IN => Task::BuiltIn(Symbol(number)),
             2 => Task::Value,
             3 => Task::Force,
             4 => Task::Sum(Symbol(number)),
             5 => Task::Exclusion,
-            6 => Task::Refutation(ProcedureId(number)),
+            REFUTATION => Task::Refutation(ProcedureId(number)),
             _ => Task::Domain,
         };
         (task, [Dormant, None, Compared, Shared, Value, Bound, Host, Host][code.payload() & 7])
@@ -110,16 +116,30 @@ impl Goal {
     #[inline(always)]
     pub fn encode(task: Task, need: Need) -> u64 {
         let (kind, number) = match task {
-            Task::Procedure(id) => (0, id.0),
-            Task::BuiltIn(symbol) => (1, symbol.0),
+            Task::Procedure(id) => (PROCEDURE, id.0),
+            Task::BuiltIn(symbol) => (BUILT_IN, symbol.0),
             Task::Value => (2, 0),
             Task::Force => (3, 0),
             Task::Sum(symbol) => (4, symbol.0),
             Task::Exclusion => (5, 0),
-            Task::Refutation(id) => (6, id.0),
+            Task::Refutation(id) => (REFUTATION, id.0),
             Task::Domain => (7, 0),
         };
-        u64::from(number) << 6 | kind << 3 | need as u64
+        let demand = match task.demand(need) {
+            Need::None => 0,
+            Need::Compared => 1,
+            _ => 2,
+        };
+        demand << DEMAND_SHIFT | u64::from(number) << 6 | kind << 3 | need as u64
+    }
+
+    #[inline(always)]
+    pub fn demand_in(code: u64) -> Need {
+        match code >> DEMAND_SHIFT & 3 {
+            0 => Need::None,
+            1 => Need::Compared,
+            _ => Need::Value,
+        }
     }
 
     /// The arguments, then the result.
@@ -173,11 +193,39 @@ impl Goal {
 
     #[inline(always)]
     pub fn demand(self, heap: &Heap) -> Need {
-        self.task(heap).demand(self.need(heap))
+        Self::demand_in(self.code(heap).bits())
     }
 
+    #[inline(always)]
+    pub fn has_task(self, heap: &Heap, task: Task) -> bool {
+        (self.code(heap).bits() ^ Self::encode(task, Need::None)) & ((1 << DEMAND_SHIFT) - 8) == 0
+    }
+
+    /// Whether it is a call or a refutation, either of which may run for long.
+    #[inline(always)]
+    pub fn runs_code(self, heap: &Heap) -> bool {
+        matches!(self.code(heap).bits() >> 3 & 7, PROCEDURE | REFUTATION)
+    }
+
+    #[inline(always)]
+    pub fn procedure(self, heap: &Heap) -> Option<ProcedureId> {
+        self.number_if(heap, PROCEDURE).map(ProcedureId)
+    }
+
+    #[inline(always)]
+    pub fn built_in(self, heap: &Heap) -> Option<Symbol> {
+        self.number_if(heap, BUILT_IN).map(Symbol)
+    }
+
+    #[inline(always)]
+    fn number_if(self, heap: &Heap, kind: u64) -> Option<u32> {
+        let code = self.code(heap).bits();
+        (code >> 3 & 7 == kind).then_some((code >> 6) as u32)
+    }
+
+    #[inline(always)]
     pub fn is_arithmetic(self, heap: &Heap) -> bool {
-        matches!(self.task(heap), Task::BuiltIn(symbol) if is_arithmetic(symbol))
+        self.built_in(heap).is_some_and(is_arithmetic)
     }
 }
 

@@ -151,7 +151,7 @@ impl Goals {
         let result = goal.result(heap);
         let is_unwanted = may_wait && Waiters::of(heap, result).next(heap).is_none();
         match result.as_variable().filter(|_| is_unwanted) {
-            Some(result) => drop(heap.wait_on(result, goal.0)),
+            Some(result) => heap.wait_on_result(result, goal.0),
             None => heap.wake(goal.0),
         }
     }
@@ -187,7 +187,7 @@ impl Goals {
         let parameter = |index| if index < arity { argument(index) } else { result };
         let goal = self.make_goal(heap, next, code, arity + 1, parameter);
         if let Some(result) = result.as_variable() {
-            heap.wait_on(result, goal.0);
+            heap.wait_on_result(result, goal.0);
         }
         if needs_choice {
             self.cursor.set_next(heap, Some(goal));
@@ -197,14 +197,14 @@ impl Goals {
             self.stuck.set_next(heap, Some(goal));
         }
         // Producers with less need than this are woken, to find out that they are needed.
-        let least_of_producers = match task.demand(need) {
+        let least_of_producers = match Goal::demand_in(code) {
             Need::None if self.has_lazy => Need::None,
             Need::None => Need::Dormant,
             _ => Need::Compared,
         };
         for variable in blockers {
             let Some(blocker) = variable.as_variable() else { continue };
-            let may_have_producers = !Waiters::of(heap, variable).is_surely_empty();
+            let may_have_producers = !Waiters::of_result(heap, variable).is_surely_empty();
             let is_new = heap.wait_on(blocker, goal.0) || variable == result;
             if least_of_producers != Need::Dormant && may_have_producers && is_new {
                 wake_producers(heap, variable, least_of_producers);
@@ -238,8 +238,8 @@ impl Goals {
         while let Some(waiter) = waiters.next(heap).map(Goal) {
             if waiter.result(heap) != result {
                 need = need.max(waiter.demand(heap));
-                if waiter.need(heap) == Need::None
-                    && waiter.is_arithmetic(heap)
+                if waiter.is_arithmetic(heap)
+                    && waiter.need(heap) == Need::None
                     && is_demanded(heap, waiter.result(heap))
                 {
                     heap.wake(waiter.0);

@@ -37,6 +37,12 @@ impl IdleSolver {
         self.tables.iter_mut().for_each(|tables| *tables.tabling = Default::default());
     }
 
+    /// How often a search has gone into machine code.
+    pub fn native_runs(&self) -> u64 {
+        let tables = self.search.as_ref().map(|search| &search.tables).or(self.tables.as_ref());
+        tables.map_or(0, |tables| tables.native.runs())
+    }
+
     pub fn forget_query(&mut self, module: &Verified) {
         self.clear();
         self.tables.iter_mut().for_each(|tables| tables.truncate(module.program_end()));

@@ -18,6 +18,8 @@ mod goals;
 mod idle;
 mod integers;
 mod narrow;
+#[cfg_attr(not(all(feature = "native", unix, target_arch = "x86_64")), path = "native/absent.rs")]
+mod native;
 mod nesting;
 pub mod policies;
 mod policy;
@@ -41,6 +43,9 @@ use crate::core::Core;
 use crate::simplify::{Caller, Rewriter, Simplifier};
 use crate::term::{Heap, Roots, Tracer};
 use crate::{Fault, Halt, Stop, Value};
+
+/// There is always room for this many blockers, so that machine code need not check.
+const FEW_BLOCKERS: usize = 8;
 
 /// How the solver treats a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -79,6 +84,8 @@ enum Control {
     Table,
     /// Let the search order have a look, then proceed.
     Pause,
+    /// The same at a call, which the solver has noted as the place to resume.
+    OutOfFuel,
 }
 
 /// A search at work. Between answers, an [`IdleSolver`] keeps its state.
@@ -148,7 +155,7 @@ impl SolverState {
             saved: Roots::default(),
             cut_level: 0,
             clause_pool: Vec::new(),
-            blockers: Vec::new(),
+            blockers: Vec::with_capacity(FEW_BLOCKERS),
             reflection: Value::IRREDUCIBLE,
             scratch: Vec::new(),
             prolog: prolog::State::default(),

@@ -5,7 +5,7 @@ use super::attempts::Attempt;
 use super::goal::{Need, Task};
 use super::goals::Suspension;
 use super::select::Clauses;
-use super::select::{Matching, Selection, Selector};
+use super::select::{Matching, Route, Selection, Selector};
 use super::waiting::is_needed;
 use super::{Control, Mode, SolverState};
 use crate::code::{ProcedureId, Use};
@@ -80,9 +80,35 @@ impl Solver<'_> {
         self.try_clauses(id, clauses)
     }
 
-    /// [`narrow_plainly`](Self::narrow_plainly), where a shortcut has left these clauses.
+    /// [`narrow_plainly`](Self::narrow_plainly) for Prolog, where one argument mostly decides.
+    #[inline(always)]
+    pub(super) fn call_predicate(&mut self, id: ProcedureId) -> Control {
+        let shortcut = &self.state.tables.shortcuts[id.0 as usize];
+        match shortcut.route(&self.core.heap, self.state.tables.window()) {
+            Some(Route { clauses, .. }) if clauses & (clauses - 1) != 0 => {
+                self.narrow_among(id, clauses)
+            }
+            Some(Route { entry, .. }) => {
+                self.state.cut_level = self.state.choices.len();
+                self.core.totals.narrowing_steps += 1;
+                Control::Go(entry)
+            }
+            None => self.call_without_shortcut(id),
+        }
+    }
+
     #[inline(never)]
-    pub(super) fn narrow_among(&mut self, id: ProcedureId, clauses: u32) -> Control {
+    fn call_without_shortcut(&mut self, id: ProcedureId) -> Control {
+        if self.state.tables.selectors[id.0 as usize].is_some() {
+            return self.narrow_plainly(id);
+        }
+        self.build_selector(id);
+        self.call_predicate(id)
+    }
+
+    /// The same, where a shortcut has left these clauses.
+    #[inline(never)]
+    fn narrow_among(&mut self, id: ProcedureId, clauses: u32) -> Control {
         let clauses = self.state.tables.selector(id).prechecked(
             &self.core.heap,
             self.state.tables.window(),
@@ -160,6 +186,18 @@ impl Solver<'_> {
         if self.state.tables.selectors[id.0 as usize].is_none() {
             self.build_selector(id);
         }
+        self.decide(id, ends_attempt, None)
+    }
+
+    /// The same. Machine code may have `selected` the viable clauses and noted the blockers, for a
+    /// call that need not stay irreducible and that no rule matches, even eagerly.
+    #[inline(always)]
+    pub(super) fn decide(
+        &mut self,
+        id: ProcedureId,
+        ends_attempt: bool,
+        selected: Option<u64>,
+    ) -> Result<Control, Halt> {
         let (registers, selector) = (self.state.tables.window(), self.state.tables.selector(id));
         let parameters = selector.parameters;
         let result = self.core.heap.resolve(registers.get(Use(parameters - 1)));
@@ -169,9 +207,16 @@ impl Solver<'_> {
             return self.suspend_call(id, Need::None, result, 0);
         }
         let attempt = if ends_attempt { self.end_attempt() } else { Attempt::NONE };
-        let (is_blocked, must_stay) = (attempt.is_blocked(), result.is_irreducible_mark());
-        let matching = self.matching(id, &attempt, must_stay);
-        let mut selection = self.select(id, Some(matching));
+        let (is_blocked, must_stay) =
+            (attempt.is_blocked(), selected.is_none() && result.is_irreducible_mark());
+        let matching = match selected {
+            Some(_) if !ends_attempt => Matching::Eager,
+            _ => self.matching(id, &attempt, must_stay),
+        };
+        let mut selection = match selected {
+            Some(viable) => Selection::Viable(Clauses::Bits(viable)),
+            None => self.select(id, Some(matching)),
+        };
         let selector = self.state.tables.selector(id);
         let may_simplify = is_blocked || !self.state.blockers.is_empty();
         if ends_attempt
@@ -214,7 +259,7 @@ impl Solver<'_> {
                 viable = if let Clauses::Bits(bits) = clauses { bits } else { 0 };
             }
         }
-        if matching == Matching::Unshadowed {
+        if matching == Matching::Unshadowed && self.state.goals.has_reflected {
             let variables = self.unsettled_variables(id);
             self.state.blockers.extend(variables.into_iter().map(|variable| (variable, 0)));
         }
@@ -224,7 +269,8 @@ impl Solver<'_> {
         }
         self.state.goals.memory = if attempt.calls == Value::NONE { memory } else { attempt.calls };
         // In `eval`, a call that no binding can help is left to a search at once.
-        if self.state.mode == Mode::Evaluate && self.state.blockers.is_empty() {
+        if selected.is_none() && self.state.mode == Mode::Evaluate && self.state.blockers.is_empty()
+        {
             least = Need::Shared;
         }
         self.suspend_call(id, least, result, viable)

@@ -67,6 +67,7 @@ fn read(heap: &mut Heap, part: Value, field: Field, registers: Window) -> bool {
     heap.unify(registers.get(Use(field.register())), part)
 }
 
+/// Unifies a resolved term with the structure.
 #[inline(always)]
 pub(super) fn get(
     heap: &mut Heap,
@@ -75,7 +76,6 @@ pub(super) fn get(
     fields: &[Field],
     registers: Window,
 ) -> bool {
-    let term = heap.resolve(term);
     let [first, second] = *fields else { return get_any(heap, term, symbol, fields, registers) };
     if let Some(variable) = term.as_variable() {
         let built = build(heap, symbol, &[first, second], registers);

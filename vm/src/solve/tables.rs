@@ -1,9 +1,10 @@
 //! What the solver derives from a module, and keeps from one search to the next.
 
 use super::Mode;
+use super::native::NativeSearch;
 use super::select::{Selector, Shortcut};
 use super::tabling::Tabling;
-use crate::code::{Checkpoint, Def, MAX_REGISTERS, Module, ProcedureId, Use};
+use crate::code::{Checkpoint, Def, MAX_REGISTERS, Module, ProcedureId, Use, Verified};
 use crate::core::Window;
 use crate::region::Region;
 use crate::{Stop, Value};
@@ -21,6 +22,7 @@ pub(super) struct Tables {
     pub selectors: Vec<Option<Box<Selector>>>,
     /// For each procedure of a Prolog program; set along with its selector.
     pub shortcuts: Vec<Shortcut>,
+    pub native: NativeSearch,
     has_peeks: bool,
     /// The answers of tabled calls.
     pub tabling: Box<Tabling>,
@@ -28,7 +30,7 @@ pub(super) struct Tables {
 }
 
 impl Tables {
-    pub fn new(module: &Module) -> Result<Self, Stop> {
+    pub fn new(module: &Verified) -> Result<Self, Stop> {
         Ok(Self {
             registers: Region::reserve(MAX_REGISTERS as usize)?,
             loaded_constants: 0,
@@ -36,6 +38,7 @@ impl Tables {
             entries_simplify: false,
             selectors: Vec::new(),
             shortcuts: Vec::new(),
+            native: NativeSearch::new(module.program_end()),
             has_peeks: module.procedures.iter().any(|procedure| procedure.peeks),
             tabling: Box::default(),
             world: Box::default(),
@@ -55,6 +58,7 @@ impl Tables {
         let needed = MAX_REGISTERS as usize + module.constants.len();
         if self.registers.len() < needed {
             (self.registers, self.loaded_constants) = (Region::reserve(2 * needed)?, 0);
+            self.native.drop_code();
         }
         for index in self.loaded_constants..module.constants.len() {
             self.window().set(Def(MAX_REGISTERS + index as u32), module.constants[index]);

@@ -15,6 +15,8 @@ pub(super) struct KnownValues {
     found: Vec<(usize, Value)>,
     set: FxHashSet<Value>,
     walks: usize,
+    /// The closed parts that one `demand` has yet to look at. They are no roots.
+    unchecked: Vec<Value>,
     /// Holds the number of the last walk on this branch. Backtracking restores it.
     last_walk: Record,
 }
@@ -22,7 +24,13 @@ pub(super) struct KnownValues {
 impl KnownValues {
     pub fn new(heap: &mut Heap) -> Self {
         let (found, set) = Default::default();
-        Self { found, set, walks: 0, last_walk: heap.make_record(&[Value::ZERO]) }
+        Self {
+            found,
+            set,
+            walks: 0,
+            unchecked: Vec::new(),
+            last_walk: heap.make_record(&[Value::ZERO]),
+        }
     }
 
     /// The terms move, so they are forgotten.
@@ -38,16 +46,12 @@ impl KnownValues {
         }
     }
 
-    /// Whether a closed term holds a call.
-    #[inline(always)]
-    fn holds_call(&mut self, heap: &mut Heap, term: Value) -> bool {
-        heap.shapes.is_call(term) || term.is_boxed() && self.walk(heap, term)
-    }
-
+    /// Whether a closed cell holds a call.
     #[inline(never)]
-    fn walk(&mut self, heap: &mut Heap, term: Value) -> bool {
+    fn holds_call(&mut self, heap: &mut Heap, term: Value) -> bool {
         self.forget_undone(heap);
-        let is_known = |part: Value| part.is_boxed() && self.set.contains(&part);
+        let is_known =
+            |part: Value| part.is_boxed() && !self.set.is_empty() && self.set.contains(&part);
         let mut parts = 0;
         let holds_call = heap.any_part_except(term, false, is_known, |heap, part| {
             parts += 1;
@@ -70,25 +74,35 @@ impl Solver<'_> {
         if term.is_small() {
             return Ok(true);
         }
+        let refuses_calls = task == Task::Value;
+        if term.is_variable() && !self.core.module.has_theories {
+            return self.demand_of_variable(task, term).map(|()| true);
+        }
         let mut variables = std::mem::take(&mut self.state.scratch);
         variables.clear();
-        let refuses_calls = task == Task::Value;
-        let (heap, mut open_cells, mut closed) = (&mut self.core.heap, 0, Vec::new());
-        let mut refused = refuses_calls && heap.shapes.is_call(term);
-        heap.any_part(term, true, |heap, part| {
-            variables.extend(part.is_variable().then_some(part));
-            open_cells += usize::from(!part.is_variable());
-            for inner in
-                heap.arguments(part).filter(|_| refuses_calls).map(|inner| heap.resolve(inner))
-            {
-                refused |= heap.shapes.is_call(inner);
-                closed.extend((inner.is_boxed() && !inner.is_open()).then_some(inner));
-            }
-            refused
-        });
-        let mut parts =
-            closed.into_iter().chain((refuses_calls && !term.is_open()).then_some(term));
-        refused = refused || parts.any(|part| self.state.known_values.holds_call(heap, part));
+        let (heap, mut open_cells) = (&mut self.core.heap, 0);
+        let closed = &mut self.state.known_values.unchecked;
+        closed.clear();
+        let is_open_cell = |part: Value| part.is_open() && !part.is_variable();
+        let mut refused = heap.walk(
+            term,
+            |part| !part.is_small(),
+            is_open_cell,
+            |heap, part| {
+                if part.is_variable() {
+                    variables.push(part);
+                } else if part.is_open() {
+                    open_cells += 1;
+                } else if part.is_boxed() && refuses_calls {
+                    closed.push(part);
+                }
+                refuses_calls && heap.shapes.is_call(part)
+            },
+        );
+        heap.walked += (open_cells + variables.len()) as u64;
+        while !refused && let Some(part) = self.state.known_values.unchecked.pop() {
+            refused = self.state.known_values.holds_call(heap, part);
+        }
         if open_cells > LONG_WALK {
             heap.close_ground_parts(term, |_| false);
         }
@@ -96,20 +110,29 @@ impl Solver<'_> {
             || refuses_calls
                 && self.core.module.has_theories
                 && self.sums_hold_call(&mut variables)?;
-        self.core.heap.reserve(8 * variables.len())?;
+        if variables.len() > 8 {
+            self.core.heap.reserve(8 * variables.len())?;
+        }
         for &variable in variables.iter().filter(|_| !refused) {
-            if !has_waiting(&self.core.heap, variable, task) {
-                let call = Suspension { task, least: Need::None, result: Value::NONE, viable: 0 };
-                self.state.goals.suspend(
-                    &mut self.core.heap,
-                    &self.core.module,
-                    call,
-                    (1, |_| variable),
-                    [variable].into_iter(),
-                )?;
-            }
+            self.demand_of_variable(task, variable)?;
         }
         self.state.scratch = variables;
         Ok(!refused)
+    }
+
+    #[inline(always)]
+    fn demand_of_variable(&mut self, task: Task, variable: Value) -> Result<(), Halt> {
+        let (heap, module) = (&mut self.core.heap, &self.core.module);
+        if !has_waiting(heap, variable, task) {
+            let call = Suspension { task, least: Need::None, result: Value::NONE, viable: 0 };
+            self.state.goals.suspend(
+                heap,
+                module,
+                call,
+                (1, |_| variable),
+                [variable].into_iter(),
+            )?;
+        }
+        Ok(())
     }
 }

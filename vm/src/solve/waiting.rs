@@ -11,13 +11,19 @@ pub(super) fn waiters(heap: &Heap, term: Value) -> impl Iterator<Item = Goal> {
     std::iter::from_fn(move || waiters.next(heap).map(Goal))
 }
 
+/// Those whose result it is.
+#[inline(always)]
+pub(super) fn producers(heap: &Heap, term: Value) -> impl Iterator<Item = Goal> {
+    let mut waiters = Waiters::of_result(heap, term);
+    std::iter::from_fn(move || waiters.next(heap).map(Goal))
+        .filter(move |goal| goal.result(heap) == term)
+}
+
 /// A pending call or built-in whose result is this resolved term. A sum is data, and has none.
 #[inline(always)]
 pub(super) fn producer(heap: &Heap, term: Value) -> Option<Goal> {
-    waiters(heap, term).find(|goal| {
-        goal.result(heap) == term
-            && matches!(goal.task(heap), Task::Procedure(_) | Task::BuiltIn(_))
-    })
+    producers(heap, term)
+        .find(|goal| matches!(goal.task(heap), Task::Procedure(_) | Task::BuiltIn(_)))
 }
 
 pub(super) fn is_demanded(heap: &Heap, result: Value) -> bool {
@@ -27,8 +33,8 @@ pub(super) fn is_demanded(heap: &Heap, result: Value) -> bool {
 /// Wakes the calls with this result that have less need than `least`.
 #[inline(never)]
 pub(super) fn wake_producers(heap: &mut Heap, variable: Value, least: Need) {
-    let has_producer =
-        |heap: &Heap, term: Value| waiters(heap, term).any(|goal| goal.result(heap) == term);
+    let may_have_producer =
+        |heap: &Heap, term: Value| !Waiters::of_result(heap, term).is_surely_empty();
     let mut rest = Waiters::of(heap, variable);
     while let Some(waiter) = rest.next(heap).map(Goal) {
         heap.walked += 1;
@@ -37,7 +43,7 @@ pub(super) fn wake_producers(heap: &mut Heap, variable: Value, least: Need) {
         }
         // Arithmetic is needed only in order to pass the need on. If a call comes to give it an
         // argument later, that call looks past it.
-        let passes_on = |index| has_producer(heap, heap.resolve(waiter.argument(heap, index)));
+        let passes_on = |index| may_have_producer(heap, heap.resolve(waiter.argument(heap, index)));
         if !waiter.is_arithmetic(heap) || (0..waiter.arity()).any(passes_on) {
             heap.wake(waiter.0);
         }
@@ -45,15 +51,16 @@ pub(super) fn wake_producers(heap: &mut Heap, variable: Value, least: Need) {
 }
 
 /// Whether the variable already has a goal with this task.
+#[inline(always)]
 pub(super) fn has_waiting(heap: &Heap, variable: Value, task: Task) -> bool {
-    waiters(heap, variable).any(|goal| goal.task(heap) == task)
+    waiters(heap, variable).any(|goal| goal.has_task(heap, task))
 }
 
 /// Whether a call with this unbound result may be needed: more than other calls' arguments hold it.
 #[inline(always)]
 pub(super) fn is_needed(heap: &Heap, result: Value) -> bool {
     waiters(heap, result).any(|goal| {
-        !matches!(goal.task(heap), Task::Procedure(_))
+        goal.procedure(heap).is_none()
             || goal.need(heap) == Need::Host
             || goal.result(heap) == result
     })

@@ -44,6 +44,7 @@ impl Graph {
     }
 
     /// Replaces the last `size` terms by a cell with the head of `model`.
+    #[inline]
     pub(crate) fn finish_cell(&mut self, shapes: &Shapes, model: Value, size: usize) -> Value {
         let start = self.roots.len() - size;
         let fields = &self.roots[start..];

@@ -22,6 +22,8 @@ pub use arithmetic::{apply_small, is_arithmetic, is_comparison};
 pub(crate) use arithmetic::{is_order, order_holds, step_count};
 pub use graph::{Digest, Digests, Graph};
 pub use halt::{Fault, Halt};
+#[cfg(all(feature = "native", unix, target_arch = "x86_64"))]
+pub(crate) use heap::layout;
 pub(crate) use heap::{
     Entry, Flat, FlatList, Heap, LONG_WALK, Level, PackedSet, Roots, Row, Rows, Store, Tracer,
     Variables, Variant, Verdict, Waiters,

@@ -10,8 +10,8 @@
 
 use crate::Symbol;
 
-const OPEN: u64 = 1 << 63;
-const BOXED: u64 = 1 << 62;
+pub(super) const OPEN: u64 = 1 << 63;
+pub(super) const BOXED: u64 = 1 << 62;
 const INTEGER: u64 = 1 << 61;
 const KIND: u64 = 3 << 59;
 /// The machine's own cells: goals, continuations.
@@ -22,16 +22,19 @@ const NODE: u64 = RECORD | 1 << 58;
 const BIG: u64 = 2 << 59;
 const SPECIAL: u64 = 3 << 59;
 
-const VARIABLE: u64 = OPEN | BOXED | SPECIAL | 1 << 32;
+pub(super) const VARIABLE: u64 = OPEN | BOXED | SPECIAL | 1 << 32;
 const RIGID: u64 = SPECIAL | 2 << 32;
 const NUMBERED: u64 = OPEN | SPECIAL | 3 << 32;
 /// What an unbound variable's cell holds. It also points to the first two-word link of the
 /// variable's waiting list, or to address 0.
-const UNBOUND: u64 = OPEN | BOXED | INTEGER | RECORD | 2 << 32;
-const CAPTURED: u64 = BIG;
+const UNBOUND: u64 = OPEN | BOXED | INTEGER | 2 << 32;
+pub(super) const CAPTURED: u64 = BIG;
+/// In an unbound mark: a record that has waited on the variable has it for its result.
+pub(super) const IS_RESULT: u64 = RECORD;
 /// In an unbound mark: a domain is among the variable's waiting records.
 const HAS_DOMAIN: u64 = 1 << 58;
 const FIRST_SERIAL: u64 = 3;
+pub(super) const LEAST_UNBOUND: u64 = OPEN | BOXED | INTEGER;
 const FORWARD: u64 = BOXED | INTEGER;
 
 #[derive(
@@ -230,7 +233,7 @@ impl Value {
     /// Whether this, found in a variable's cell, says that the variable is unbound.
     #[inline]
     pub(super) const fn is_unbound_mark(self) -> bool {
-        self.0 >= OPEN | BOXED | INTEGER
+        self.0 >= LEAST_UNBOUND
     }
 
     /// Of an unbound mark: whether a term on the heap may point to the variable.
@@ -256,6 +259,11 @@ impl Value {
         let size = FIRST_SERIAL + serial % (Self::LARGEST_CELL as u64 - FIRST_SERIAL);
         let rest = self.captured().0 & !((Self::LARGEST_CELL as u64) << 32);
         if self.payload() == 0 { Self(rest | size << 32) } else { self }
+    }
+
+    #[inline]
+    pub(super) const fn is_result(self) -> bool {
+        self.0 & IS_RESULT != 0
     }
 
     #[inline]

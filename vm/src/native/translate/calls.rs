@@ -4,6 +4,7 @@ use super::Translator;
 use super::paths::{Location, Path, Term};
 use crate::Value;
 use crate::code::{Callee, Def, Opcode, RegisterSet, Use};
+use crate::native::Emit;
 use crate::native::sites::{Request, Service, Site};
 use crate::native::stack::{Context, REGISTER_ARGUMENTS, SERVICE};
 use crate::native::tables::Domain;

@@ -11,6 +11,7 @@ use super::tables::Tables;
 use crate::code::{
     Callee, Def, Flow, Instruction, Label, Module, Opcode, Operand, RegisterSet, walk_live,
 };
+use crate::native::Emit;
 use crate::term::Heap;
 use crate::{Symbol, Value};
 use cranelift_codegen::ir::{self, InstBuilder};

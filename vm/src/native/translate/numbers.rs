@@ -3,6 +3,7 @@
 use super::Translator;
 use super::paths::{Path, Term};
 use crate::code::{Def, Label, Use};
+use crate::native::Emit;
 use crate::native::sites::Service;
 use crate::native::stack::Context;
 use crate::{Symbol, Value, is_comparison};

@@ -2,6 +2,7 @@
 
 use super::Translator;
 use crate::code::{Constant, Def, Label, RegisterSet, Use};
+use crate::native::Emit;
 use crate::{Symbol, Value};
 use cranelift_codegen::ir::condcodes::CondCode;
 use cranelift_codegen::ir::types::I64;

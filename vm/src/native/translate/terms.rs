@@ -3,6 +3,7 @@
 use super::Translator;
 use super::paths::{Path, Term};
 use crate::code::{Case, Def, Label, Use};
+use crate::native::Emit;
 use crate::native::sites::Service;
 use crate::{Symbol, Value};
 use cranelift_codegen::ir::condcodes::IntCC;

@@ -79,7 +79,11 @@ impl Solver<'_> {
 
     /// The primitives that inner loops use. The arguments are resolved.
     #[inline(always)]
-    fn run_primitive(&mut self, primitive: Primitive, arguments: Arguments) -> Result<bool, Halt> {
+    pub(super) fn run_primitive(
+        &mut self,
+        primitive: Primitive,
+        arguments: Arguments,
+    ) -> Result<bool, Halt> {
         let [term, second, third, _] = arguments;
         Ok(match primitive {
             Primitive::Variable => term.is_variable(),

@@ -8,29 +8,29 @@ use crate::term::for_each_index;
 use crate::{Shapes, Value};
 
 #[derive(Debug)]
-pub(super) struct Test {
+pub(in crate::solve) struct Test {
     pub register: u32,
-    next: u32,
+    pub next: u32,
     /// The clauses that ask something of this position.
     pub asking: u64,
     /// The clauses that an integer with no arm of its own leaves viable.
-    other_integers: u64,
+    pub other_integers: u64,
     pub arms: Box<[Arm]>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Arm {
+pub(in crate::solve) struct Arm {
     pub key: Key,
     pub viable: u64,
-    next: u32,
+    pub next: u32,
     /// Where the arguments go for later tests, and how many of them.
-    first_register: u16,
-    unpacked: u16,
+    pub first_register: u16,
+    pub unpacked: u16,
 }
 
 /// A head, in the form that is quickest to test for.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Key {
+pub(in crate::solve) struct Key {
     pub mask: u64,
     pub bits: u64,
 }
@@ -59,7 +59,7 @@ pub(super) fn key_of(term: Value) -> Value {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Chain {
+pub(in crate::solve) struct Chain {
     pub tests: Vec<Test>,
     pub registers: usize,
 }

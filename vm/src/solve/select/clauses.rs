@@ -40,6 +40,7 @@ impl Matching {
 
 /// Some clauses of one procedure, in order.
 #[derive(Clone, Copy, Debug)]
+#[repr(u32)]
 pub(in crate::solve) enum Clauses {
     Bits(u64),
     /// A run of the solver's pool of clause numbers, which is a stack like the choice points.

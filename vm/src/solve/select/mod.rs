@@ -1,10 +1,10 @@
 //! Finding the viable clauses of a call, by its arguments and its result: through a [`Chain`], or
 //! through an [`Index`] if the procedure has more clauses than a word has bits.
 
-mod chain;
+pub(super) mod chain;
 mod clauses;
 mod index;
-mod prechecks;
+pub(super) mod prechecks;
 
 pub(super) use clauses::{Clauses, Matching, Selection};
 pub(super) use index::matches_head;
@@ -24,7 +24,7 @@ const END: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug)]
 pub(in crate::solve) struct Shortcut {
     register: u32,
-    keys: [Key; 2],
+    pub keys: [Key; 2],
     routes: [Route; 2],
 }
 
@@ -68,19 +68,19 @@ pub(in crate::solve) struct Selector {
     pub has_shadowed: bool,
     /// Whether its rules match pending calls, whose results it then need not wait for.
     pub peeks: bool,
-    prechecks: Vec<Box<[Precheck]>>,
+    pub prechecks: Vec<Box<[Precheck]>>,
     /// The clauses that have prechecks.
-    prechecked: u64,
-    chain: Chain,
-    argument_tests: u32,
-    result_tests: u32,
-    all: u64,
-    simplifying: u64,
-    shadowed: u64,
-    narrowing: u64,
+    pub prechecked: u64,
+    pub chain: Chain,
+    pub argument_tests: u32,
+    pub result_tests: u32,
+    pub all: u64,
+    pub simplifying: u64,
+    pub shadowed: u64,
+    pub narrowing: u64,
     /// All but `reflect`.
-    rules: u64,
-    index: Option<Box<Index>>,
+    pub rules: u64,
+    pub index: Option<Box<Index>>,
 }
 
 impl Selector {
@@ -208,14 +208,8 @@ impl Selector {
             |_| {},
         );
         let candidates = viable & self.simplifying;
-        let mut matched = candidates & !blocked;
-        while matched != 0 {
-            let clause = matched.trailing_zeros();
-            let is_first = clause == candidates.trailing_zeros();
-            if matching.allows(self.shadowed >> clause & 1 == 1, is_first) {
-                return Selection::Matched(clause as usize);
-            }
-            matched &= matched - 1;
+        if let Some(clause) = self.first_match(candidates, blocked, matching) {
+            return Selection::Matched(clause);
         }
         if viable & self.rules == 0 {
             blockers.clear();
@@ -238,6 +232,22 @@ impl Selector {
             blockers.retain(|(_, asking)| asking & (viable | candidates) != 0);
         }
         Selection::Viable(Clauses::Bits(viable & self.narrowing))
+    }
+
+    /// Of the viable clauses that could simplify a call, the one that does. `blocked` are those that
+    /// ask about a variable.
+    #[inline(always)]
+    pub fn first_match(&self, candidates: u64, blocked: u64, matching: Matching) -> Option<usize> {
+        let mut matched = candidates & !blocked;
+        while matched != 0 {
+            let clause = matched.trailing_zeros();
+            let is_first = clause == candidates.trailing_zeros();
+            if matching.allows(self.shadowed >> clause & 1 == 1, is_first) {
+                return Some(clause as usize);
+            }
+            matched &= matched - 1;
+        }
+        None
     }
 
     /// The rules among these clauses, as a mask for the `asking` of a blocker.

@@ -28,7 +28,7 @@ fn heads_clash(left: Value, right: Value) -> bool {
 
 /// Whether two resolved terms clash at the top, or just below it.
 #[inline(always)]
-fn clash(heap: &Heap, left: Value, right: Value) -> bool {
+pub(in crate::solve) fn clash(heap: &Heap, left: Value, right: Value) -> bool {
     if left == right
         || left.tag() != right.tag()
         || !(left.is_boxed() && right.is_boxed())
@@ -36,13 +36,10 @@ fn clash(heap: &Heap, left: Value, right: Value) -> bool {
     {
         return heads_clash(left, right);
     }
-    for index in 0..heap.shapes.size(left) {
-        let (first, second) = (heap.argument(left, index), heap.argument(right, index));
-        if first != second && heads_clash(heap.resolve(first), heap.resolve(second)) {
-            return true;
-        }
-    }
-    false
+    heap.parts(left).iter().zip(heap.parts(right)).any(|(&first, &second)| {
+        let first = heap.resolve(first);
+        !first.is_variable() && heads_clash(first, heap.resolve(second))
+    })
 }
 
 /// Whether the clause with these prechecks is sure to fail on the call in the registers.

@@ -10,6 +10,7 @@ use crate::solve::Solver;
 use crate::solve::attempts::Attempt;
 use crate::solve::choices::Alternatives;
 use crate::solve::goal::{Goal, Need, Task};
+use crate::term::Heap;
 use crate::{Halt, Symbol, Value};
 
 const LINK_WORDS: usize = 4;
@@ -53,11 +54,9 @@ impl Solver<'_> {
 
     /// Runs the sums that bindings have woken, and leaves the other goals woken.
     fn run_woken_sums(&mut self) -> Result<bool, Halt> {
-        while let Some(goal) = self.core.heap.next_woken().map(Goal) {
-            let Task::Sum(symbol) = goal.task(&self.core.heap) else {
-                self.core.heap.postpone(goal.0);
-                continue;
-            };
+        let is_sum = |heap: &Heap, record| matches!(Goal(record).task(heap), Task::Sum(_));
+        while let Some(goal) = self.core.heap.next_woken(is_sum).map(Goal) {
+            let Task::Sum(symbol) = goal.task(&self.core.heap) else { continue };
             self.state.goals.finish(&mut self.core.heap, goal);
             if !self.rerun_sum(goal, symbol)? {
                 return Ok(false);

@@ -28,6 +28,19 @@ impl Heap {
         if term.is_boxed() { self.near(term, index) } else { self.shapes.predecessor(term) }
     }
 
+    /// The words of a term's cell; none for a numeral, a constant or a variable.
+    #[inline(always)]
+    pub fn parts(&self, term: Value) -> &[Value] {
+        let Some(symbol) = term.symbol().filter(|_| term.is_boxed()) else { return &[] };
+        // SAFETY: a boxed value points to a whole cell, which cannot change while it is borrowed.
+        unsafe {
+            std::slice::from_raw_parts(
+                self.base().add(term.payload()),
+                self.shapes[symbol].arity as usize,
+            )
+        }
+    }
+
     /// The arguments of a term; none unless it has a symbol.
     pub fn arguments(&self, term: Value) -> impl DoubleEndedIterator<Item = Value> + '_ {
         let arity = term.symbol().map_or(0, |symbol| self.shapes[symbol].arity as usize);

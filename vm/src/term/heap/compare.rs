@@ -86,7 +86,7 @@ impl Heap {
             if left == right {
                 continue;
             }
-            self.walked += 2;
+            self.walked += u64::from(left.is_boxed() && right.is_boxed()) * 2;
             if [left, right].iter().any(|side| side.is_variable() || side.is_rigid()) {
                 blockers.extend([left, right].into_iter().filter(|side| side.is_variable()));
                 verdict = Verdict::Undecided;

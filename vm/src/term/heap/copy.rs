@@ -3,6 +3,9 @@
 use super::Heap;
 use crate::{Budget, Graph, Stop, Value};
 
+/// The room for copies is kept from one to the next up to this size.
+const KEPT_WORDS: usize = 1024;
+
 /// What a graph's numbered variables become on the heap.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Variables {
@@ -15,14 +18,22 @@ impl Heap {
     /// Copies terms off the heap, numbering their variables from left to right. Gives up once the
     /// copy has more than `max_words`, or the budget stops it.
     pub fn export(&mut self, roots: &[Value], max_words: usize, budget: &Budget) -> Option<Graph> {
-        let mut graph = Graph::default();
+        let mut graph = std::mem::take(&mut self.draft);
         // While the copy runs, a cell's first word leads to its copy. `changed` puts them back.
-        let mut changed: Vec<(Value, Value)> = Vec::new();
+        let mut changed = std::mem::take(&mut self.changed);
         let complete = roots
             .iter()
             .all(|&root| self.export_term(root, &mut graph, &mut changed, max_words, budget));
-        for (cell, first) in changed {
+        for (cell, first) in changed.drain(..) {
             self.store(cell.payload(), first);
+        }
+        // A small copy is made again at its exact size, which is quicker than growing vectors.
+        if graph.words.capacity() + graph.roots.capacity() <= KEPT_WORDS {
+            let copy = complete.then(|| graph.clone());
+            graph.words.clear();
+            graph.roots.clear();
+            (self.draft, self.changed) = (Graph { variables: 0, ..graph }, changed);
+            return copy;
         }
         complete.then_some(graph)
     }

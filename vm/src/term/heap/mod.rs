@@ -18,6 +18,8 @@ mod compare;
 mod copy;
 mod flat;
 mod integers;
+#[cfg(all(feature = "native", unix, target_arch = "x86_64"))]
+pub(crate) mod layout;
 mod order;
 mod roots;
 mod store;
@@ -35,7 +37,7 @@ pub(crate) use store::{Entry, PackedSet, Row, Rows, Store, Variant};
 pub(crate) use waiting::Waiters;
 
 use crate::region::Region;
-use crate::{Shapes, Stop, Value};
+use crate::{Graph, Shapes, Stop, Value};
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -117,6 +119,9 @@ pub(crate) struct Heap {
     pub collections: u64,
     pairs: Vec<(Value, Value)>,
     pending: Vec<Value>,
+    /// Room for [`export`](Self::export) to work in.
+    draft: Graph,
+    changed: Vec<(Value, Value)>,
     visits: visits::Visits,
     pair_visits: visits::Visits,
     /// The open parts that walks have looked at, since a search order last charged for them.
@@ -171,6 +176,8 @@ impl Heap {
             collections: 0,
             pairs: Vec::new(),
             pending: Vec::new(),
+            draft: Graph::default(),
+            changed: Vec::new(),
             visits: visits::Visits::default(),
             pair_visits: visits::Visits::default(),
             walked: 0,

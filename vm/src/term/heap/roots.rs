@@ -6,8 +6,8 @@ use crate::Value;
 /// A minor collection skips the entries that have not changed since the last one.
 #[derive(Debug, Default)]
 pub(crate) struct Roots {
-    values: Vec<Value>,
-    clean: usize,
+    pub(super) values: Vec<Value>,
+    pub(super) clean: usize,
 }
 
 impl Roots {

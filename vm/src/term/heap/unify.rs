@@ -45,27 +45,33 @@ impl Heap {
         self.bind_unchecked(Variable(bound), target);
     }
 
+    /// Whether an unbound variable is in an open term that is no variable.
     #[inline(never)]
-    fn occurs(&mut self, variable: Value, term: Value) -> bool {
-        // Most terms are decided by their own cell.
-        let mut nested = false;
-        for index in 0..self.shapes.size(term) {
-            let field = self.resolve(self.field(term, index));
-            if field == variable {
-                return true;
+    pub fn occurs(&mut self, variable: Value, term: Value) -> bool {
+        self.pending.clear();
+        let mut cell = term;
+        for cells in 0..LONG_WALK as u64 {
+            let mut nested = None;
+            for index in 0..self.shapes.size(cell) {
+                let field = self.resolve(self.field(cell, index));
+                if field == variable {
+                    return true;
+                }
+                if field.is_open()
+                    && !field.is_variable()
+                    && let Some(other) = nested.replace(field)
+                {
+                    self.pending.push(other);
+                }
             }
-            nested |= field.is_open() && !field.is_variable();
+            let Some(next) = nested.or_else(|| self.pending.pop()) else {
+                self.walked += cells;
+                return false;
+            };
+            cell = next;
         }
-        if !nested {
-            return false;
-        }
-        let (mut cells, mut is_found) = (0, false);
-        self.any_part(term, true, |_, part| {
-            cells += usize::from(!part.is_variable());
-            is_found = part == variable;
-            is_found || cells > LONG_WALK
-        });
-        is_found || cells > LONG_WALK && self.close_ground_parts(term, |part| part == variable)
+        self.walked += LONG_WALK as u64;
+        self.close_ground_parts(term, |part| part == variable)
     }
 
     /// Whether `test` holds for some part of the term, resolved, from left to right. With
@@ -89,29 +95,53 @@ impl Heap {
         is_skipped: impl Fn(Value) -> bool,
         mut test: impl FnMut(&Self, Value) -> bool,
     ) -> bool {
+        let is_shown = |part: Value| (part.is_open() || !only_open) && !is_skipped(part);
+        let mut parts = 0;
+        let holds = self.walk(
+            term,
+            is_shown,
+            |part| part.symbol().is_some() || !only_open && part.is_bag_node(),
+            |heap, part| {
+                parts += 1;
+                test(heap, part)
+            },
+        );
+        self.walked += if only_open { parts } else { 0 };
+        holds
+    }
+
+    /// Whether `test` holds for some part that `is_shown`, resolved, from left to right. The walk goes
+    /// on into the cells of those that it `enters`.
+    #[inline(always)]
+    pub fn walk(
+        &mut self,
+        mut next: Value,
+        is_shown: impl Fn(Value) -> bool,
+        enters: impl Fn(Value) -> bool,
+        mut test: impl FnMut(&Self, Value) -> bool,
+    ) -> bool {
         self.pending.clear();
-        self.pending.push(term);
         self.visits.restart();
-        while let Some(part) = self.pending.pop() {
-            let part = self.resolve(part);
-            if only_open && !part.is_open() || is_skipped(part) {
-                continue;
-            }
-            self.walked += u64::from(only_open);
-            if test(self, part) {
-                return true;
-            }
-            let has_parts = part.symbol().is_some() || !only_open && part.is_bag_node();
-            if part.is_boxed() && has_parts && self.visits.is_new(part.0) {
-                for index in (0..self.shapes.size(part)).rev() {
-                    let field = self.field(part, index);
-                    if field.is_open() || !only_open {
-                        self.pending.push(field);
+        loop {
+            let part = self.resolve(next);
+            if is_shown(part) {
+                if test(self, part) {
+                    return true;
+                }
+                if part.is_boxed() && enters(part) && self.visits.is_new(part.0) {
+                    for index in (1..self.shapes.size(part)).rev() {
+                        let field = self.field(part, index);
+                        if field.is_variable() || is_shown(field) {
+                            self.pending.push(field);
+                        }
                     }
+                    next = self.field(part, 0);
+                    continue;
                 }
             }
+            let Some(later) = self.pending.pop() else { return false };
+            next = later;
         }
-        false
     }
 
     /// Whether an item of a list has open cells more than `most` deep. It may also say so of a term

@@ -6,6 +6,7 @@
 
 use super::{Heap, Roots};
 use crate::Value;
+use crate::term::value::IS_RESULT;
 use crate::term::{Record, Variable};
 
 impl Record {
@@ -50,6 +51,13 @@ impl Waiters {
         Self(if term.is_variable() { heap.field(term, 0) } else { Value::FRESH })
     }
 
+    /// Like [`of`](Self::of), but none if the variable has never been a record's result.
+    #[inline(always)]
+    pub fn of_result(heap: &Heap, term: Value) -> Self {
+        let all = Self::of(heap, term);
+        if all.0.is_result() { all } else { Self(Value::FRESH) }
+    }
+
     /// True only if none waits. False may also mean that those on the list have stopped.
     #[inline(always)]
     pub fn is_surely_empty(self) -> bool {
@@ -80,21 +88,30 @@ impl Heap {
     #[inline(always)]
     pub fn wait_on(&mut self, Variable(variable): Variable, record: Record) -> bool {
         let mark = self.field(variable, 0);
+        let is_new = mark.payload() == 0 || Record(self.field(mark, 0)) != record;
+        if is_new {
+            self.add_waiter(variable, mark, record);
+        }
+        is_new
+    }
+
+    /// The same for a new record, whose result the variable is.
+    #[inline(always)]
+    pub fn wait_on_result(&mut self, Variable(variable): Variable, record: Record) {
+        let mark = self.field(variable, 0);
+        self.add_waiter(variable, Value::from_bits(mark.0 | IS_RESULT), record);
+    }
+
+    /// Records that have stopped are dropped from the front of the list.
+    #[inline(always)]
+    fn add_waiter(&mut self, variable: Value, mark: Value, record: Record) {
         debug_assert!(mark.is_unbound_mark());
         let mut rest = mark;
-        while rest.payload() != 0 {
-            let first = Record(self.field(rest, 0));
-            if first == record {
-                return false;
-            }
-            if first.is_waiting(self) {
-                break;
-            }
+        while rest.payload() != 0 && !Record(self.field(rest, 0)).is_waiting(self) {
             rest = self.field(rest, 1);
         }
         let list = self.link(record, rest);
         self.update(variable, mark.with_payload(list.payload()));
-        true
     }
 
     /// Whether a resolved term is a variable whose list holds a domain of integers.
@@ -113,19 +130,21 @@ impl Heap {
         self.woken.push(list);
     }
 
-    /// Takes the next woken record that still waits.
+    /// Takes the next woken record that still waits and `is_urgent`. Those before it are put off.
     #[inline(always)]
-    pub fn next_woken(&mut self) -> Option<Record> {
-        while let Some(&list) = self.woken.last() {
-            let mut waiters = Waiters(list);
-            let Some(record) = waiters.next(self) else {
-                self.woken.pop();
-                continue;
-            };
-            *self.woken.last_mut()? = waiters.0;
-            return Some(record);
+    pub fn next_woken(&mut self, is_urgent: impl Fn(&Self, Record) -> bool) -> Option<Record> {
+        loop {
+            let mut waiters = Waiters(self.woken.pop()?);
+            while let Some(record) = waiters.next(self) {
+                if is_urgent(self, record) {
+                    if !waiters.is_surely_empty() {
+                        self.woken.push(waiters.0);
+                    }
+                    return Some(record);
+                }
+                self.postpone(record);
+            }
         }
-        None
     }
 
     /// Puts a woken record off until all others have been looked at, and those put off before it
@@ -169,7 +188,9 @@ impl Heap {
     #[inline(always)]
     pub fn set_woken(&mut self, saved: &[Value]) {
         self.woken.clear();
-        self.postponed.clear();
+        if !self.postponed.is_empty() {
+            self.postponed.clear();
+        }
         if !saved.is_empty() {
             self.woken.extend(saved.iter().filter(|list| list.is_unbound_mark()));
             self.postponed.extend(saved.iter().filter(|record| record.is_record()));
