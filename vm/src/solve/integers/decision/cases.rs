@@ -51,6 +51,16 @@ impl<'c> Search<'c> {
                 continue;
             }
             let ranges = || case.ranges.of.iter().map(|(&unknown, &range)| (range, unknown));
+            // Products take many cases to reach even this solution.
+            if all.iter().any(|constraint| matches!(constraint, Constraint::Product(_))) {
+                let least = |range: Interval| {
+                    0.max(range.low().unwrap_or(0)).min(range.high().unwrap_or(i64::MAX))
+                };
+                let model = ranges().map(|it| (it.1, least(it.0).into())).collect();
+                if all.iter().all(|constraint| constraint.holds(&model)) {
+                    return Ok(Some(model));
+                }
+            }
             let counts: Option<Vec<_>> = ranges().map(|it| Some((it.0.count()?, it.1))).collect();
             let model = match counts.map(|all| all.into_iter().filter(|it| it.0 > 1).min()) {
                 Some(None) => ranges().filter_map(|it| Some((it.1, it.0.low()?.into()))).collect(),
