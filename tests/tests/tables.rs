@@ -101,10 +101,10 @@ fn the_loop_check_ends_on_random_graphs_and_loses_no_walk() {
             let found = solve(engine, "reach(1, X)", order, usize::MAX).unwrap();
             let found: BTreeSet<usize> = found.iter().map(|it| it[0].parse().unwrap()).collect();
             assert_eq!(found, reached, "seed {seed}, {order:?}");
-            let steps = engine.statistics().narrowing_steps;
+            let choices = engine.statistics().choice_points;
             assert!(solve(engine, "walk(1, none, Ys)", order, 1).unwrap().is_empty());
-            let steps = engine.statistics().narrowing_steps - steps;
-            assert!(order == SearchOrder::Fair || steps < 200, "seed {seed}: {steps}");
+            let choices = engine.statistics().choice_points - choices;
+            assert!(order == SearchOrder::Fair || choices < 200, "seed {seed}: {choices}");
         }
         let mut missing: BTreeSet<_> =
             walks(&edges, 1, 4).iter().map(|it| format!("Ys = {it:?}")).collect();

@@ -156,6 +156,9 @@ fn normal_forms_equal_those_of_maude() {
             (&mut engines[seed % Setup::ALL.len()], flat(&Tree::parse(result)));
         let passed = Tree::parse(&format!("through(2, {term})"));
         assert_eq!(eval(engine, &passed), expected, "seed {seed}: {term}");
+        // Asked now, since the next query's new symbols bring a new machine.
+        let is_native = setup(seed as u64).is_native() && HAS_NATIVE_CODE;
+        assert_eq!(engine.compiled_functions() > 0, is_native, "seed {seed}");
 
         // Here the solver simplifies open sums, whose variables are bound only afterwards.
         let values = [("X", "g(b)"), ("Y", "g(o)")].map(|(x, to)| (x.to_string(), Tree::parse(to)));
@@ -166,11 +169,6 @@ fn normal_forms_equal_those_of_maude() {
     }
     for (setup, engine) in Setup::ALL.iter().zip(&engines) {
         setup.assert_ran(engine);
-        assert_eq!(
-            engine.compiled_functions() > 0,
-            setup.is_native() && HAS_NATIVE_CODE,
-            "{setup:?}"
-        );
     }
 }
 

@@ -161,7 +161,9 @@ impl LoopCheck {
             self.finished.limit(space.core().budget.max_memory() / MEMORY_FRACTION);
             return false;
         };
-        let earned = earned.max(if self.has_looped { LOOKS_PER_REPEAT * self.price } else { 0 });
+        // A walk that has cut a branch off cannot end the search, however many repeats it finds.
+        let may_end_cycles = self.has_looped && !position.was_cut_off;
+        let earned = earned.max(if may_end_cycles { LOOKS_PER_REPEAT * self.price } else { 0 });
         self.credit = self.credit.max((self.credit + earned).min(MOST_LOOKS_SAVED * self.price));
         true
     }
@@ -172,7 +174,7 @@ impl LoopCheck {
             State::Known { goal, with_answer, words } => {
                 self.price = LOOK_COST + words as u64 * WORD_COST;
                 self.credit = self.credit.saturating_sub(self.price);
-                self.work += if self.is_cyclic() { words as u64 } else { 0 };
+                self.work += if self.has_looped { words as u64 } else { 0 };
                 return Some((goal, with_answer));
             }
             State::TooLarge => (self.price, self.credit) = (2 * self.credit, 0),
