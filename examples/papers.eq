@@ -29,7 +29,7 @@ b(f(X)) -> b(X).
 rational(X, Y) ~> rational(Z, W) :- X * W = Z * Y.
 rational(X, 1) -> X.
 
-%> solve "rational(4, X) = 2"
+%> solve "rational(4, X) = 2" --limit 5
 %  X = 2
 %  and more
 
