@@ -101,7 +101,7 @@ impl BestFirst {
                     self.running = Some((task, pauses));
                     self.has_answers = true;
                     self.frontier.extend(self.shelved.drain(..).map(Reverse));
-                    return Ok(Some(answer));
+                    return Ok(Some(*answer));
                 }
                 Event::Choice(_) | Event::Pause if space.is_outgrown(STEPS_PER_TASK) => {}
                 Event::Choice(count) => self.expand(space, task, count),

@@ -1,5 +1,6 @@
 //! What a search order sees of a strategy: a tree of numbered alternatives.
 
+use super::walk::{Progress, Walk};
 use crate::core::Core;
 use crate::{Answer, Digest, Halt, Stop, Value};
 
@@ -11,7 +12,7 @@ pub(crate) enum Event {
     /// The space has pushed a choice point with this many alternatives, at least one.
     Choice(u32),
     /// Advancing further gives any more answers of this branch, and then `Fail`.
-    Answer(Answer),
+    Answer(Box<Answer>),
     Fail,
     /// The fuel ran out.
     Pause,
@@ -76,6 +77,11 @@ pub(crate) trait Space {
     /// The list of the goal's variables. Unless the search is a step of another, it is the first root.
     fn variables(&mut self) -> Value {
         self.core().roots[0]
+    }
+
+    /// Does [`Walk::run`]. No space needs its own: this gives each kind a copy of the loop.
+    fn carry(&mut self, walk: &mut Walk, until: u64, held: usize) -> Result<Progress, Halt> {
+        walk.run_in(self, until, held)
     }
 }
 

@@ -12,7 +12,7 @@ const CELLS_PER_STEP: u64 = 12;
 
 /// Where a walk cuts a branch off.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Bound {
+pub(crate) struct Bound {
     pub cost: u64,
     /// What a choice adds to a branch's cost, where a determinate step adds one.
     pub choice_cost: u64,
@@ -25,7 +25,7 @@ impl Bound {
 }
 
 #[derive(Debug)]
-pub(super) enum Progress {
+pub(crate) enum Progress {
     Answer(Answer),
     /// The walk has reached its first choice, with this many alternatives, and stops there.
     Root(u32),
@@ -50,7 +50,7 @@ struct Frame {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Walk {
+pub(crate) struct Walk {
     /// One for each of the space's choice points.
     frames: Vec<Frame>,
     /// The alternatives that lead here, if the walk may have to replay them.
@@ -146,8 +146,8 @@ impl Walk {
     }
 
     /// Takes the next alternative of the newest choice that has one.
-    #[inline]
-    fn backtrack(&mut self, space: &mut dyn Space) -> Result<bool, Halt> {
+    #[inline(always)]
+    fn backtrack(&mut self, space: &mut (impl Space + ?Sized)) -> Result<bool, Halt> {
         let is_root = self.keeps_root && self.frames.len() == 1;
         let Some(frame) = self.frames.last_mut().filter(|frame| frame.next < frame.count) else {
             return Ok(false);
@@ -175,6 +175,17 @@ impl Walk {
     pub fn run(
         &mut self,
         space: &mut dyn Space,
+        until: u64,
+        held: usize,
+    ) -> Result<Progress, Halt> {
+        space.carry(self, until, held)
+    }
+
+    /// The same, compiled for each kind of space, so that a step makes no indirect call.
+    #[inline]
+    pub(super) fn run_in(
+        &mut self,
+        space: &mut (impl Space + ?Sized),
         until: u64,
         held: usize,
     ) -> Result<Progress, Halt> {
@@ -207,7 +218,7 @@ impl Walk {
                     self.loops.note_answer();
                     // Putting an answer together is work too, and it may be large.
                     self.work += answer.graph.word_count() as u64 / 4;
-                    return Ok(Progress::Answer(answer));
+                    return Ok(Progress::Answer(*answer));
                 }
                 Event::Fail => {
                     self.must_backtrack = true;
@@ -244,7 +255,7 @@ impl Walk {
     }
 
     #[inline(always)]
-    fn is_past_bound(&mut self, space: &mut dyn Space) -> bool {
+    fn is_past_bound(&mut self, space: &mut (impl Space + ?Sized)) -> bool {
         if self.cost >= self.bound.cost {
             self.was_too_costly = true;
             return true;

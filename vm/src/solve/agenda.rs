@@ -93,8 +93,16 @@ fn is_bounded(
     arity: usize,
     argument: impl Fn(&Heap, usize) -> Value,
 ) -> bool {
-    is_ground_data(heap, result)
-        || (0..arity).rev().all(|index| looks_ground(heap, argument(heap, index)))
+    if is_ground_data(heap, result) {
+        return true;
+    }
+    // A loop, since the closure of `all` is not inlined.
+    for index in (0..arity).rev() {
+        if !looks_ground(heap, argument(heap, index)) {
+            return false;
+        }
+    }
+    true
 }
 
 /// Whether a resolved result is ground, and says more than `true` or `false`.

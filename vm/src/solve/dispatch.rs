@@ -39,6 +39,7 @@ fn sides(registers: Window, arguments: &[Use]) -> [Value; 2] {
 
 impl Solver<'_> {
     /// Runs from where the solver left off.
+    #[inline(always)]
     pub(super) fn run(&mut self) -> Result<Exit, Halt> {
         if self.core.counts.is_some() {
             self.run_code::<COUNTING>()
@@ -190,6 +191,7 @@ impl Solver<'_> {
                     control = self.resume_tabled()?;
                     continue;
                 }
+                Control::Fail if self.state.mode != Mode::Prolog => return Ok(Exit::Failed),
                 Control::Fail => {
                     let Some(alternative) = self.backtrack() else { return Ok(Exit::Failed) };
                     control = alternative;

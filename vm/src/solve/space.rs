@@ -56,6 +56,7 @@ impl Solver<'_> {
 }
 
 impl Space for Solver<'_> {
+    #[inline(always)]
     fn advance(&mut self, fuel: &mut i32) -> Result<Event, Halt> {
         (self.state.fuel, self.state.paused_registers) = (*fuel, None);
         let event = loop {
@@ -68,7 +69,7 @@ impl Space for Solver<'_> {
                     Some(goal) => self.branch_for(goal, goal.need(&self.core.heap))?,
                     None if self.chooses_label() => Control::Branch(2),
                     None => match self.settle()? {
-                        Settled::Answer(answer) => break Event::Answer(answer),
+                        Settled::Answer(answer) => break Event::Answer(answer.into()),
                         Settled::Impossible => break Event::Fail,
                         Settled::Few(listing) => self.branch_on_listing(listing)?,
                         Settled::Needs(goal) if goal.need(&self.core.heap) == Need::Dormant => {
@@ -88,6 +89,7 @@ impl Space for Solver<'_> {
         Ok(event)
     }
 
+    #[inline(always)]
     fn take(&mut self, alternative: u32, is_last: bool) -> Result<(), Halt> {
         self.count_return();
         let saved = self.restore_choice();

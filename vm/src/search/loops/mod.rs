@@ -137,11 +137,16 @@ impl LoopCheck {
 
     /// Whether the current goal may be dropped.
     #[inline]
-    pub fn loops(&mut self, space: &mut dyn Space, position: impl FnOnce() -> Position) -> bool {
+    pub fn loops(
+        &mut self,
+        space: &mut (impl Space + ?Sized),
+        position: impl FnOnce() -> Position,
+    ) -> bool {
         self.credit >= self.price && self.look(space, position())
     }
 
-    fn look(&mut self, space: &mut dyn Space, position: Position) -> bool {
+    #[inline(never)]
+    fn look(&mut self, space: &mut (impl Space + ?Sized), position: Position) -> bool {
         let Some((goal, with_answer)) = self.pay_for_digests(space) else { return false };
         let Position { is_choice, cost, .. } = position;
         let sample = Sample { goal, with_answer, is_choice, cost, time: self.clock };
@@ -168,7 +173,7 @@ impl LoopCheck {
         true
     }
 
-    fn pay_for_digests(&mut self, space: &mut dyn Space) -> Option<(Digest, Digest)> {
+    fn pay_for_digests(&mut self, space: &mut (impl Space + ?Sized)) -> Option<(Digest, Digest)> {
         let max_words = (self.credit / WORD_COST).min(1 << 20) as usize;
         match space.state(max_words) {
             State::Known { goal, with_answer, words } => {

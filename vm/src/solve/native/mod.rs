@@ -19,7 +19,7 @@ use unit::{Departure, Unit};
 
 /// The interpreted runs that pay for compiling one instruction, and for starting the compiler.
 /// Equations gain less from each run than Prolog does.
-const RUNS_PER_INSTRUCTION: u64 = 8000;
+const RUNS_PER_INSTRUCTION: u64 = 20_000;
 const RUNS_PER_PROLOG_INSTRUCTION: u64 = 2000;
 const RUNS_TO_START: u64 = 30_000;
 

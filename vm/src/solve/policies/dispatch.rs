@@ -149,7 +149,7 @@ impl Mover<'_, '_> {
             Answer => {
                 self.report_goals()?;
                 let answer = collecting!(self.answer(op.normalizes != 0));
-                return Ok(Some(Exit::Event(Event::Answer(answer))));
+                return Ok(Some(Exit::Event(Event::Answer(answer.into()))));
             },
         }
         *cursor = next;

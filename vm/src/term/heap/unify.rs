@@ -34,9 +34,13 @@ impl Heap {
     /// whenever the collector runs.
     #[inline(always)]
     fn alias(&mut self, first: Value, second: Value) {
+        let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
+        // The usual case: nothing tells the two apart.
+        if first_mark == second_mark {
+            return self.bind_unchecked(Variable(first), second);
+        }
         // A variable with a serial number outlives one without, and so keeps its place in the order.
         let cost = |mark: Value| (mark.payload() != 0, mark.is_captured(), mark.serial().is_some());
-        let (first_mark, second_mark) = (self.field(first, 0), self.field(second, 0));
         let (bound, target) =
             if cost(first_mark) <= cost(second_mark) { (first, second) } else { (second, first) };
         if self.field(bound, 0).is_captured() {
