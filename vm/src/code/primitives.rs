@@ -17,6 +17,7 @@ macro_rules! numbered {
                 match self { $(Self::$variant => $name),* }
             }
 
+            #[inline]
             pub fn arity(self) -> usize {
                 match self { $(Self::$variant => $arity),* }
             }

@@ -9,17 +9,22 @@ use crate::{Symbol, Value};
 #[inline(always)]
 fn build(heap: &mut Heap, symbol: Symbol, fields: &[Field], registers: Window) -> (Value, bool) {
     let mut is_risky = false;
-    let term = heap.make_open(symbol, fields.len(), |heap, index| {
-        let register = fields[index].register();
-        if fields[index].is_new() {
-            let variable = heap.new_captured_variable();
-            registers.set(Def(register), variable);
-            return variable;
-        }
-        let part = heap.capture(registers.get(Use(register)));
-        is_risky |= part.is_open();
-        part
-    });
+    let term = heap.make_open(
+        symbol,
+        fields.len(),
+        #[inline(always)]
+        |heap, index| {
+            let register = fields[index].register();
+            if fields[index].is_new() {
+                let variable = heap.new_captured_variable();
+                registers.set(Def(register), variable);
+                return variable;
+            }
+            let part = heap.capture(registers.get(Use(register)));
+            is_risky |= part.is_open();
+            part
+        },
+    );
     (term, is_risky)
 }
 

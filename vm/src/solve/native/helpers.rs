@@ -114,6 +114,14 @@ helpers! {
         }
         solver.run_primitive(primitive, terms).map_or_else(|halt| end(solver, Err(halt)), u64::from)
     }
+    /// The same for `functor/3`, which some programs live on.
+    Functor(solver, term: Value, name: Value, arity: Value) {
+        let heap = &solver.core.heap;
+        match solver.functor(heap.resolve(term), heap.resolve(name), heap.resolve(arity)) {
+            Ok(holds) => holds.into(),
+            Err(halt) => end(solver, Err(halt)),
+        }
+    }
     /// Interprets the instruction at this offset, and gives the next.
     Step(solver, offset: u32) {
         match solver.interpret::<SINGLE>(offset) {

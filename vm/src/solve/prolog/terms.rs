@@ -25,7 +25,8 @@ impl Solver<'_> {
     /// The name of a term: the atom of its symbol, or the term itself if it is a number.
     #[inline(always)]
     fn name_of(&mut self, term: Value) -> Result<Value, Halt> {
-        term.symbol().map_or(Ok(term), |symbol| self.atom_of(symbol))
+        let Some(symbol) = term.symbol() else { return Ok(term) };
+        self.atom_of(symbol)
     }
 
     /// The symbol for a term with this name, and at least one argument.
@@ -39,7 +40,12 @@ impl Solver<'_> {
     }
 
     #[inline(always)]
-    pub(super) fn functor(&mut self, term: Value, name: Value, arity: Value) -> Result<bool, Halt> {
+    pub(in crate::solve) fn functor(
+        &mut self,
+        term: Value,
+        name: Value,
+        arity: Value,
+    ) -> Result<bool, Halt> {
         if term.is_variable() {
             return self.make_functor(term, name, arity);
         }

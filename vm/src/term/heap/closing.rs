@@ -1,7 +1,7 @@
 //! Closing terms that have become ground.
 //!
 //! A term that was built around variables stays open once they are bound, and each occurs check
-//! would walk all of it again. So a long walk replaces the bound variables by their values in place,
+//! would walk all of it again. So a walk replaces the bound variables by their values in place,
 //! and marks each part that is ground as closed. Backtracking undoes that.
 
 use super::{Change, Heap};
@@ -51,6 +51,50 @@ impl Heap {
         }
     }
 
+    /// The same for an open cell, which it gives back, closed if it is ground. None if it meets
+    /// `variable`, or the count of `cells` reaches [`LONG_WALK`], which bounds the recursion.
+    pub(super) fn close_small(
+        &mut self,
+        cell: Value,
+        variable: Value,
+        cells: &mut usize,
+    ) -> Option<Value> {
+        let size = self.shapes.size(cell);
+        let mut is_ground = size <= Change::MOST_FIELDS;
+        for index in 0..size {
+            let before = self.field(cell, index);
+            if !before.is_open() {
+                continue;
+            }
+            let mut part = self.resolve(before);
+            if part == variable {
+                return None;
+            }
+            if part.is_open() && !part.is_variable() {
+                *cells += 1;
+                (*cells < LONG_WALK).then_some(())?;
+                part = self.close_small(part, variable, cells)?;
+            }
+            is_ground &= !part.is_open();
+            if is_ground {
+                self.replace_field(cell, index, part);
+            }
+        }
+        if !is_ground {
+            return Some(cell);
+        }
+        Some(self.shapes.immediate(Symbol(cell.tag()), self.parts(cell)).unwrap_or(cell.closed()))
+    }
+
+    #[inline(always)]
+    fn replace_field(&mut self, cell: Value, index: usize, content: Value) {
+        if cell.payload() < self.boundary {
+            let before = self.field(cell, index);
+            self.trail.push(Change { cell: Change::field_of(cell, index), before });
+        }
+        self.store(cell.payload() + index, content);
+    }
+
     /// The closed form of a cell whose finished fields start here in `pending`, or else itself.
     fn close_cell(&mut self, cell: Value, start: usize) -> Value {
         let fields = &self.pending[start..];
@@ -59,12 +103,9 @@ impl Heap {
         }
         let numeral = self.shapes.immediate(Symbol(cell.tag()), fields);
         for index in 0..fields.len() {
-            let (before, after) = (self.field(cell, index), self.pending[start + index]);
-            if before != after {
-                if cell.payload() < self.boundary {
-                    self.trail.push(Change { cell: Change::field_of(cell, index), before });
-                }
-                self.store(cell.payload() + index, after);
+            let after = self.pending[start + index];
+            if self.field(cell, index) != after {
+                self.replace_field(cell, index, after);
             }
         }
         numeral.unwrap_or(cell.closed())

@@ -52,30 +52,10 @@ impl Heap {
     /// Whether an unbound variable is in an open term that is no variable.
     #[inline(never)]
     pub fn occurs(&mut self, variable: Value, term: Value) -> bool {
-        self.pending.clear();
-        let mut cell = term;
-        for cells in 0..LONG_WALK as u64 {
-            let mut nested = None;
-            for index in 0..self.shapes.size(cell) {
-                let field = self.resolve(self.field(cell, index));
-                if field == variable {
-                    return true;
-                }
-                if field.is_open()
-                    && !field.is_variable()
-                    && let Some(other) = nested.replace(field)
-                {
-                    self.pending.push(other);
-                }
-            }
-            let Some(next) = nested.or_else(|| self.pending.pop()) else {
-                self.walked += cells;
-                return false;
-            };
-            cell = next;
-        }
-        self.walked += LONG_WALK as u64;
-        self.close_ground_parts(term, |part| part == variable)
+        let mut cells = 0;
+        let is_absent = self.close_small(term, variable, &mut cells).is_some();
+        self.walked += cells as u64;
+        !is_absent && (cells < LONG_WALK || self.close_ground_parts(term, |part| part == variable))
     }
 
     /// Whether `test` holds for some part of the term, resolved, from left to right. With

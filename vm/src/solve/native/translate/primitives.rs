@@ -60,9 +60,12 @@ impl Translator<'_> {
     }
 
     fn call_primitive(&mut self, primitive: Primitive, arguments: &[Use], otherwise: u32) {
-        let mut words = vec![self.number(primitive as u64)];
+        let (helper, mut words) = match primitive {
+            Primitive::Functor => (Helper::Functor, Vec::new()),
+            _ => (Helper::Primitive, vec![self.number(primitive as u64)]),
+        };
         words.extend(self.get_all(arguments));
-        let reply = self.delegate(Helper::Primitive, &words);
+        let reply = self.delegate(helper, &words);
         let (holds, other) = (self.equals(reply, 1), self.block(0));
         self.jump_unless(holds, &(other, Vec::new()));
         self.aside(other, |this| {
