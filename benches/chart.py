@@ -26,7 +26,7 @@ def draw(series: list[str], groups: list[tuple[str, dict[str, Bar]]]) -> str:
     times = [time for _, bars in groups for time, _ in bars.values() if time]
     low = math.ceil(math.log10(min(times, default=1))) - 1
     high = math.floor(math.log10(max(times, default=1))) + 1
-    colours = dict(zip(series, COLOURS, strict=True))
+    colours = dict(zip(series, COLOURS, strict=False))
     end = TOP + sum(len(bars) * BAR + GAP for _, bars in groups)
     width, height = LEFT + PLOT + RIGHT, end + BOTTOM
 

@@ -1,15 +1,13 @@
 #!/usr/bin/env python3
-"""Time Strait beside Maude and SWI-Prolog, and print the table in Markdown.
+"""Time rewriting beside Maude and SWI-Prolog, and print the table in Markdown.
 
-Equations reach the peers through `strait export`, which is not timed; Prolog clauses
-run as they are. A time is the processor time of a whole process, loading included.
+Equations reach the peers through `strait export`, which is not timed.
+A time is the processor time of a whole process, loading included.
 Small results are printed and must agree. Large ones are computed but not printed.
 The exit status is 1 if results differ or Strait fails.
 """
 
-import json
 import re
-import resource
 import shutil
 import statistics
 import subprocess
@@ -72,10 +70,6 @@ def agree(ours: str, theirs: str) -> bool:
     )
 
 
-def answer_counts(output: str) -> list[str]:
-    return [str(json.loads(line)["answers"]) for line in output.splitlines()]
-
-
 @dataclass(frozen=True)
 class Bench:
     """How to run the systems, and a folder for their input."""
@@ -84,6 +78,7 @@ class Bench:
     repeats: int
     limit: float
     folder: Path
+    peers: list[str]
 
     def write(self, name: str, text: str) -> str:
         (self.folder / name).write_text(text)
@@ -104,12 +99,10 @@ class Bench:
             return Cell(fault="differs")
         return Cell(run.seconds)
 
-    def engines(
-        self, arguments: list[str], read: Reader, expected: list[str]
-    ) -> dict[str, Cell]:
+    def engines(self, arguments: list[str], expected: list[str]) -> dict[str, Cell]:
         command = [self.strait, "run", *arguments, "--engine"]
         return {
-            name: self.time([*command, engine], read, expected)
+            name: self.time([*command, engine], str.splitlines, expected)
             for name, engine in ENGINES.items()
         }
 
@@ -157,32 +150,15 @@ class Bench:
         if values == []:
             return {}
         arguments = [file, "--quiet"] if values is None else [file]
-        return self.engines(arguments, str.splitlines, values or []) | {
-            "Maude": self.maude(file, values),
-            "SWI-Prolog": self.prolog(file, values),
-        }
-
-    def resolution(self, clauses: str, goal: str) -> dict[str, Cell]:
-        """Time Strait and SWI-Prolog on counting a goal's answers."""
-        ours = [self.write("goal.pl", f"{clauses}?- {goal}.\n"), "--quiet", "--json"]
-        first = timing.run([self.strait, "run", *ours], limit=self.limit)
-        if first.status != 0:
-            return {"Strait": Cell(fault="failed")}
-        counts = answer_counts(first.output)
-        count = f"aggregate_all(count, ({goal}), Count), writeln(Count)"
-        theirs = [*SWIPL, "-g", count, "-t", "halt", self.write("clauses.pl", clauses)]
-        return self.engines(ours, answer_counts, counts) | {
-            "SWI-Prolog": self.time(theirs, str.splitlines, counts)
-        }
+        cells = self.engines(arguments, values or [])
+        peers = {"Maude": self.maude, "SWI-Prolog": self.prolog}
+        return cells | {name: peers[name](file, values) for name in self.peers}
 
     def own_programs(self) -> Iterator[Row]:
         rules, terms = split("rewriting.eq", r":- eval\((.*)\)\.")
         for term in terms:
             file = self.write("term.eq", f"{rules}:- eval({term}).\n")
             yield term, self.rewriting(file)
-        clauses, goals = split("clauses.pl", r"\?- (.*)\.")
-        for goal in goals:
-            yield f"?- {goal}", self.resolution(clauses, goal)
 
 
 def split(program: str, query: str) -> tuple[str, list[str]]:
@@ -256,6 +232,7 @@ def main() -> int:
         metavar="SECONDS",
         help="stop a run, whose time is then a lower bound (default: %(default)s)",
     )
+    parser.add_argument("--only", choices=PEERS, help="leave the other peer out")
     parser.add_argument("--chart", type=Path, metavar="OUT.svg", help="draw the times")
     options = parser.parse_args()
     for program in (options.strait, timing.MAUDE[0], SWIPL[0]):
@@ -272,11 +249,11 @@ def main() -> int:
         if not file.is_file():
             parser.error(f"cannot find {file}")
 
-    # Maude recurses on the host's stack.
-    _, largest = resource.getrlimit(resource.RLIMIT_STACK)
-    resource.setrlimit(resource.RLIMIT_STACK, (largest, largest))
+    timing.lift_stack_limit()
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.strait, options.repeats, options.limit, Path(scratch))
+        peers = [options.only] if options.only else list(PEERS)
+        limit = options.limit
+        bench = Bench(options.strait, options.repeats, limit, Path(scratch), peers)
         chosen = ((file.stem, bench.rewriting(str(file))) for file in files)
         rows = print_table(chosen if files else bench.own_programs())
     if options.chart:
@@ -284,7 +261,7 @@ def main() -> int:
             (name, {system: (it.seconds, str(it)) for system, it in cells.items()})
             for name, cells in rows
         ]
-        options.chart.write_text(chart.draw(SYSTEMS, groups))
+        options.chart.write_text(chart.draw([*ENGINES, *peers], groups))
     return any(
         cell.fault == "differs" or (system in ENGINES and cell.fault != "")
         for _, cells in rows

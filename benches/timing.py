@@ -52,6 +52,12 @@ def fastest(
     return min(runs, key=lambda each: each.seconds)
 
 
+def lift_stack_limit() -> None:
+    """For the peers that recurse on the host's stack, as Maude and OCaml do."""
+    _, largest = resource.getrlimit(resource.RLIMIT_STACK)
+    resource.setrlimit(resource.RLIMIT_STACK, (largest, largest))
+
+
 def maude_results(output: str) -> list[str]:
     """Give the terms that Maude printed as results."""
     lines = (line for line in output.splitlines() if line.startswith("result "))
@@ -64,7 +70,9 @@ def positive(text: str) -> int:
     return int(text)
 
 
-def command_line(description: str | None, repeats: int) -> argparse.ArgumentParser:
+def command_line(
+    description: str | None, repeats: int | None
+) -> argparse.ArgumentParser:
     """Give a parser with the options that every comparison has."""
     parser = argparse.ArgumentParser(
         description=description, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -75,6 +83,8 @@ def command_line(description: str | None, repeats: int) -> argparse.ArgumentPars
         metavar="PATH",
         help="the binary to time (default: %(default)s)",
     )
+    if repeats is None:
+        return parser
     parser.add_argument(
         "--repeats",
         type=positive,
