@@ -66,12 +66,12 @@ pub struct Engine {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Tier {
-    /// Starts in the interpreter, and compiles the functions that prove hot to machine code.
+    /// Starts in the interpreter, and compiles the code that proves hot to machine code.
     #[default]
     Auto,
     /// Only interprets.
     Bytecode,
-    /// Compiles each function before its first call.
+    /// Compiles each function before its first call, and a search's code after its first few runs.
     Native,
 }
 

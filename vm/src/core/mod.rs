@@ -25,14 +25,14 @@ use std::sync::Arc;
 /// An instruction allocates at most this many words for each word of its code.
 const ALLOCATION_PER_CODE_WORD: usize = 4;
 
-/// How simplifying code runs. Counting always interprets, and so does a build without native code.
+/// How code runs. Counting always interprets, and so does a build without native code.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tier {
-    /// Interprets each function until compiling it would have paid.
+    /// Interprets code until compiling it would have paid.
     #[default]
     Auto,
     Bytecode,
-    /// Compiles each function before its first call.
+    /// Compiles as early as it can.
     Native,
 }
 
