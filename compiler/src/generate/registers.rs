@@ -6,20 +6,38 @@ use rustc_hash::FxHashMap;
 use strait_vm::code::{Def, Flow, Instruction, MAX_REGISTERS, Operand, RegisterSet, Use};
 use strait_vm::{Budget, Stop};
 
-fn operands(instruction: &mut Instruction, is_def: bool) -> Vec<u32> {
-    let mut registers = Vec::new();
-    instruction.visit(|operand| match operand {
-        Operand::Def(register) if is_def => registers.push(*register),
-        Operand::Use(register) if !is_def && *register < FIRST_CONSTANT => {
-            registers.push(*register)
-        }
-        _ => {}
+fn defines_one_of(instruction: &mut Instruction, registers: &RegisterSet) -> bool {
+    let mut is_found = false;
+    instruction.visit(|operand| {
+        is_found |= matches!(operand, Operand::Def(register) if registers.contains(*register));
     });
-    registers
+    is_found
+}
+
+/// Adds the registers that an item defines to `defined`, and to `read_late` those that it still
+/// reads after it has defined one.
+fn find_definitions(item: &mut Item, defined: &mut Vec<u32>, read_late: &mut Vec<u32>) {
+    match item {
+        Item::Reserve(register) => defined.push(register.0),
+        Item::Instruction(Instruction::JumpWith { .. } | Instruction::JumpWithConstant { .. }) => {}
+        Item::Instruction(instruction) => {
+            let reads_late = matches!(
+                instruction,
+                Instruction::GetStructure { .. } | Instruction::PutStructure { .. }
+            );
+            instruction.visit(|operand| match operand {
+                Operand::Def(register) => defined.push(*register),
+                Operand::Use(register) if reads_late && *register < FIRST_CONSTANT => {
+                    read_late.push(*register)
+                }
+                _ => {}
+            });
+        }
+        Item::Label(_) | Item::Note(_) => {}
+    }
 }
 
 /// The registers live after each item, all in one vector, last item first.
-#[derive(Default)]
 struct LiveAfter {
     registers: Vec<u32>,
     starts: Vec<usize>,
@@ -27,9 +45,11 @@ struct LiveAfter {
 
 /// Drops pure instructions whose values are not used, and has continuations save what is live.
 fn find_live(body: &mut Body, budget: &Budget) -> Result<Option<LiveAfter>, Stop> {
-    let (mut after, mut live, mut at_label) =
-        (LiveAfter::default(), RegisterSet::default(), FxHashMap::default());
-    let mut is_dead = vec![false; body.items.len()];
+    let count = body.items.len();
+    let mut after =
+        LiveAfter { registers: Vec::with_capacity(4 * count), starts: Vec::with_capacity(count) };
+    let (mut live, mut at_label) = (RegisterSet::default(), FxHashMap::default());
+    let mut is_dead = vec![false; count];
     for (index, item) in body.items.iter_mut().enumerate().rev() {
         // Labels and continuations keep copies of these sets.
         budget.check_memory(2 * size_of_val(&*after.registers))?;
@@ -38,8 +58,7 @@ fn find_live(body: &mut Body, budget: &Budget) -> Result<Option<LiveAfter>, Stop
         }
         if let Item::Instruction(instruction) = item {
             let flow = instruction.opcode().flow();
-            is_dead[index] = flow == Flow::Pure
-                && !operands(instruction, true).iter().any(|&register| live.contains(register));
+            is_dead[index] = flow == Flow::Pure && !defines_one_of(instruction, &live);
         }
         if is_dead[index] {
             continue;
@@ -81,31 +100,24 @@ pub(super) fn allocate(body: &mut Body, budget: &Budget) -> Result<Option<u32>, 
     let mut real: Vec<u32> = (0..body.registers)
         .map(|register| if register < body.parameters { register } else { u32::MAX })
         .collect();
-    let (mut count, mut taken) = (body.parameters, Vec::new());
+    let (mut count, mut taken, mut defined) = (body.parameters, Vec::new(), Vec::new());
+    let mut end = after.registers.len();
     for item in &mut body.items {
         budget.check()?;
-        let live = after.registers.split_off(after.starts.pop().unwrap_or(0));
-        let (defined, read_late) = match item {
-            Item::Reserve(register) => (vec![register.0], Vec::new()),
-            Item::Instruction(
-                Instruction::JumpWith { .. } | Instruction::JumpWithConstant { .. },
-            ) => Default::default(),
-            Item::Instruction(
-                structure @ (Instruction::GetStructure { .. } | Instruction::PutStructure { .. }),
-            ) => (operands(structure, true), operands(structure, false)),
-            Item::Instruction(instruction) => (operands(instruction, true), Vec::new()),
-            _ => continue,
-        };
+        let start = after.starts.pop().unwrap_or(0);
+        let live = &after.registers[start..std::mem::replace(&mut end, start)];
         taken.clear();
-        taken.extend(
-            live.iter()
-                .chain(&read_late)
-                .map(|&register| real[register as usize])
-                .filter(|&register| register != u32::MAX),
-        );
-        taken.sort_unstable();
+        find_definitions(item, &mut defined, &mut taken);
+        if !defined.is_empty() {
+            taken.extend(live);
+            taken.retain_mut(|register| {
+                *register = real[*register as usize];
+                *register != u32::MAX
+            });
+            taken.sort_unstable();
+        }
         let mut free = (0..).filter(|register| taken.binary_search(register).is_err());
-        for (register, free) in defined.into_iter().zip(&mut free) {
+        for (register, free) in defined.drain(..).zip(&mut free) {
             real[register as usize] = free;
             count = count.max(free + 1);
         }

@@ -43,8 +43,10 @@ pub fn is_bytecode(bytes: &[u8]) -> bool {
 fn instruction_set() -> u32 {
     let tables =
         format!("{CODE_REVISION} {:?} {:?} {:?}", Symbol::FIXED, Primitive::ALL, Operation::ALL);
-    let text: String = Opcode::SIGNATURE.split_whitespace().chain([tables.as_str()]).collect();
-    crc32fast::hash(text.as_bytes())
+    let mut text = Opcode::SIGNATURE.as_bytes().to_vec();
+    text.retain(|byte| !byte.is_ascii_whitespace());
+    text.extend(tables.as_bytes());
+    crc32fast::hash(&text)
 }
 
 impl<'b> BytecodeFile<'b> {

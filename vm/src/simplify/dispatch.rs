@@ -158,6 +158,21 @@ impl Simplifier {
                     }
                 }};
             }
+            macro_rules! fill {
+                ($op:expr) => {
+                    core.heap.fill(
+                        registers.get($op.cell),
+                        $op.index as usize,
+                        registers.get($op.source),
+                    )
+                };
+            }
+            macro_rules! tail_call {
+                ($op:expr) => {{
+                    registers.pass($op.arguments, registers);
+                    enter!($op.function);
+                }};
+            }
             macro_rules! branch {
                 ($op:expr, $right:expr) => {
                     match core.heap.test($op.comparison, registers.get($op.left), $right)? {
@@ -238,8 +253,15 @@ impl Simplifier {
                         safely!(|_rewriter| Ok(()));
                     }
                     registers.set(op.target, core.heap.make_closed(op.symbol, op.arguments.len(), |index| registers.get(op.arguments[index])));
+                    // A loop that builds its result goes on so: run that without more dispatches.
+                    if !COUNT {
+                        crate::code::dispatch! { if next, op; Fill => {
+                            fill!(op);
+                            crate::code::dispatch! { if next, op; TailCall => tail_call!(op) }
+                        } }
+                    }
                 },
-                Fill => core.heap.fill(registers.get(op.cell), op.index as usize, registers.get(op.source)),
+                Fill => fill!(op),
                 Successor => raise!(op, 1),
                 Raise => raise!(op, step_count(registers.get(op.steps))),
                 Lower => {
@@ -271,10 +293,7 @@ impl Simplifier {
                     frame.set_link(link);
                     enter!(op.function);
                 },
-                TailCall => {
-                    registers.pass(op.arguments, registers);
-                    enter!(op.function);
-                },
+                TailCall => tail_call!(op),
                 Return => leave!(registers.get(op.source)),
                 ReturnConstant => leave!(op.value.value()),
                 LoadCached => load_or_jump!(op, core.heap.cached(op.slot)),

@@ -274,6 +274,13 @@ impl Solver<'_> {
                 }};
             }
 
+            macro_rules! execute {
+                ($op:expr) => {{
+                    registers.pass($op.arguments, registers);
+                    enter!($op.procedure, $op.arguments.len());
+                }};
+            }
+
             crate::code::dispatch! { Narrow: next, op;
                 Simplify => match self.try_simplify(op.function, op.arguments)? {
                     Some(true) => break Control::Proceed,
@@ -296,6 +303,10 @@ impl Solver<'_> {
                         self.state.tables.native.note_mode(term.is_variable());
                     }
                     fail_unless!(structures::get(&mut self.core.heap, term, op.symbol, op.fields, registers));
+                    // A head is often followed by its last call: make that without another dispatch.
+                    if VARIANT == PLAIN {
+                        crate::code::dispatch! { if next, op; Execute => execute!(op) }
+                    }
                 },
                 PutStructure => registers.set(op.target, structures::put(&mut self.core.heap, op.symbol, op.fields, registers)),
                 PutVariable => registers.set(op.target, self.core.heap.new_variable()),
@@ -304,10 +315,7 @@ impl Solver<'_> {
                     self.state.continuation = self.core.heap.get(record, 1);
                     for_each_index(op.restored.len(), |index| registers.set(op.restored[index], self.core.heap.get(record, 2 + index)));
                 },
-                Execute => {
-                    registers.pass(op.arguments, registers);
-                    enter!(op.procedure, op.arguments.len());
-                },
+                Execute => execute!(op),
                 Proceed => match self.resumption() {
                     Some(offset) if !self.core.heap.is_full() => next = Cursor::new(code, offset),
                     _ => break Control::Proceed,

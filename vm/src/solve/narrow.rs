@@ -99,9 +99,18 @@ impl Solver<'_> {
 
     #[inline(never)]
     fn call_without_shortcut(&mut self, id: ProcedureId) -> Control {
-        if self.state.tables.selectors[id.0 as usize].is_some() {
-            return self.narrow_plainly(id);
+        match self.state.tables.selectors[id.0 as usize].as_deref() {
+            Some(selector) if selector.index.is_none() => {
+                let clauses = selector.choose(&self.core.heap, self.state.tables.window());
+                self.try_clauses(id, clauses)
+            }
+            Some(_) => self.narrow_plainly(id),
+            None => self.call_first_time(id),
         }
+    }
+
+    #[cold]
+    fn call_first_time(&mut self, id: ProcedureId) -> Control {
         self.build_selector(id);
         self.call_predicate(id)
     }

@@ -44,7 +44,7 @@ impl Graph {
     }
 
     /// Replaces the last `size` terms by a cell with the head of `model`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn finish_cell(&mut self, shapes: &Shapes, model: Value, size: usize) -> Value {
         let start = self.roots.len() - size;
         let fields = &self.roots[start..];
@@ -54,8 +54,12 @@ impl Graph {
             .unwrap_or_else(|| {
                 let cell = model.closed().with_payload(self.words.len() + 1);
                 let cell = fields.iter().fold(cell, |cell, &field| cell.holding(field));
-                self.words.push(cell);
-                self.words.extend_from_slice(fields);
+                if let [first, second] = *fields {
+                    self.words.extend([cell, first, second]);
+                } else {
+                    self.words.push(cell);
+                    self.words.extend_from_slice(fields);
+                }
                 cell
             });
         self.roots.truncate(start);

@@ -96,6 +96,7 @@ impl Heap {
     }
 
     /// The closed form of a cell whose finished fields start here in `pending`, or else itself.
+    #[inline(always)]
     fn close_cell(&mut self, cell: Value, start: usize) -> Value {
         let fields = &self.pending[start..];
         if fields.len() > Change::MOST_FIELDS || fields.iter().any(|field| field.is_open()) {

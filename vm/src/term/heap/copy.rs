@@ -71,7 +71,12 @@ impl Heap {
                 let Some(&(cell, start)) = self.pairs.last() else { return true };
                 let done = graph.roots.len() - start.small() as usize;
                 if done < self.shapes.size(cell) {
-                    break self.field(cell, done);
+                    let field = self.field(cell, done);
+                    if field.is_boxed() {
+                        break field;
+                    }
+                    graph.roots.push(field);
+                    continue;
                 }
                 self.pairs.pop();
                 let header = graph.words.len();
