@@ -4,7 +4,7 @@ use super::stack::{Frame, Link};
 use super::{Caller, Rewriter, Simplifier};
 use crate::code::{Callee, Case, Cursor, Def, Label, Use};
 use crate::core::{Core, Window};
-use crate::term::{Heap, apply_small, step_count};
+use crate::term::{Heap, apply_small, for_each_index, step_count};
 use crate::{Halt, Stop, Symbol, Value};
 
 /// The arm whose key is `key`, or else `otherwise`. `distance` is how far the key is from the
@@ -37,17 +37,7 @@ fn unpack(heap: &Heap, term: Value, symbol: Symbol, fields: &[Def], registers: W
         }
         return is_numeral;
     };
-    match *fields {
-        [only] => registers.set(only, heap.part(cell, 0)),
-        [first, second] => {
-            registers.set(first, heap.part(cell, 0));
-            registers.set(second, heap.part(cell, 1));
-        }
-        _ => fields
-            .iter()
-            .enumerate()
-            .for_each(|(index, &field)| registers.set(field, heap.part(cell, index))),
-    }
+    for_each_index(fields.len(), |index| registers.set(fields[index], heap.part(cell, index)));
     true
 }
 

@@ -4,7 +4,7 @@ use super::choices::Alternatives;
 use super::goal::{Goal, Task};
 use super::{Control, Mode, impossible_search, structures};
 use crate::Tier;
-use crate::code::{Callee, Cursor, ProcedureId, Use};
+use crate::code::{Callee, Cursor, Def, ProcedureId, Use};
 use crate::core::Window;
 use crate::solve::Solver;
 use crate::term::Heap;
@@ -58,6 +58,15 @@ impl Solver<'_> {
         let (header, registers) =
             ([Value::natural(resume.into()), self.state.continuation], self.state.tables.window());
         self.core.heap.make_record_with(header, saved.len(), |at| registers.get(saved[at])).value()
+    }
+
+    /// Takes the saved registers from the current continuation, and moves to the one after it.
+    #[inline(always)]
+    fn deallocate(&mut self, restored: &[Def], registers: Window) {
+        let Some(record) = self.state.continuation.as_record() else { return };
+        let heap = &self.core.heap;
+        self.state.continuation = heap.get(record, 1);
+        for_each_index(restored.len(), |at| registers.set(restored[at], heap.get(record, 2 + at)));
     }
 
     /// The offset at which the current continuation resumes, if there is one.
@@ -311,13 +320,15 @@ impl Solver<'_> {
                 PutStructure => registers.set(op.target, structures::put(&mut self.core.heap, op.symbol, op.fields, registers)),
                 PutVariable => registers.set(op.target, self.core.heap.new_variable()),
                 Allocate => self.state.continuation = self.make_continuation(op.resume.0, op.saved),
-                Deallocate => if let Some(record) = self.state.continuation.as_record() {
-                    self.state.continuation = self.core.heap.get(record, 1);
-                    for_each_index(op.restored.len(), |index| registers.set(op.restored[index], self.core.heap.get(record, 2 + index)));
-                },
+                Deallocate => self.deallocate(op.restored, registers),
                 Execute => execute!(op),
                 Proceed => match self.resumption() {
-                    Some(offset) if !self.core.heap.is_full() => next = Cursor::new(code, offset),
+                    Some(offset) if !self.core.heap.is_full() => {
+                        next = Cursor::new(code, offset);
+                        if VARIANT == PLAIN {
+                            crate::code::dispatch! { if next, op; Deallocate => self.deallocate(op.restored, registers) }
+                        }
+                    }
                     _ => break Control::Proceed,
                 },
                 Compute => match self.compute(op.symbol, sides(registers, op.arguments))? {

@@ -29,7 +29,7 @@ impl Solver<'_> {
         if state.goals.alive > max_words || self.goals_to_pass(16 * max_words) >= 16 * max_words {
             return None;
         }
-        let mut terms = Vec::new();
+        let mut terms = Vec::with_capacity(16 + 4 * state.goals.alive);
         if let (Some(count), Control::Go(entry)) = (state.paused_registers, state.resume) {
             terms.extend([Value::index(entry as usize), state.continuation]);
             terms.extend(state.attempt.to_words());

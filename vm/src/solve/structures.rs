@@ -69,7 +69,7 @@ fn read(heap: &mut Heap, part: Value, field: Field, registers: Window) -> bool {
         registers.set(Def(field.register()), part);
         return true;
     }
-    heap.unify(registers.get(Use(field.register())), part)
+    heap.unify_inline(registers.get(Use(field.register())), part)
 }
 
 /// Unifies a resolved term with the structure.

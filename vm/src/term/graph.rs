@@ -48,20 +48,19 @@ impl Graph {
     pub(crate) fn finish_cell(&mut self, shapes: &Shapes, model: Value, size: usize) -> Value {
         let start = self.roots.len() - size;
         let fields = &self.roots[start..];
-        let term = model
-            .symbol()
-            .and_then(|symbol| shapes.immediate(symbol, fields))
-            .unwrap_or_else(|| {
-                let cell = model.closed().with_payload(self.words.len() + 1);
-                let cell = fields.iter().fold(cell, |cell, &field| cell.holding(field));
-                if let [first, second] = *fields {
-                    self.words.extend([cell, first, second]);
-                } else {
-                    self.words.push(cell);
-                    self.words.extend_from_slice(fields);
-                }
-                cell
-            });
+        let cell = model.closed().with_payload(self.words.len() + 1);
+        let term = if let [first, second] = *fields {
+            let cell = cell.holding(first).holding(second);
+            self.words.extend_from_slice(&[cell, first, second]);
+            cell
+        } else if let Some(word) = model.symbol().and_then(|it| shapes.immediate(it, fields)) {
+            word
+        } else {
+            let cell = fields.iter().fold(cell, |cell, &field| cell.holding(field));
+            self.words.push(cell);
+            self.words.extend_from_slice(fields);
+            cell
+        };
         self.roots.truncate(start);
         self.roots.push(term);
         term

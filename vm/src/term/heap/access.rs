@@ -137,14 +137,7 @@ impl Heap {
         argument: impl Fn(usize) -> Value,
     ) -> Value {
         let address = self.allocate(arity);
-        match arity {
-            1 => self.store(address, argument(0)),
-            2 => {
-                self.store(address, argument(0));
-                self.store(address + 1, argument(1));
-            }
-            _ => (0..arity).for_each(|index| self.store(address + index, argument(index))),
-        }
+        for_each_index(arity, |index| self.store(address + index, argument(index)));
         Value::cell(symbol, address)
     }
 

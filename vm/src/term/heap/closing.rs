@@ -28,20 +28,24 @@ impl Heap {
             let has_open_parts = |heap: &Self| {
                 (0..heap.shapes.size(part)).any(|at| heap.resolve(heap.field(part, at)).is_open())
             };
-            // A shared part that is ground has been closed by now, and needs no record.
+            // A shared part that is ground has had its fields closed by now, and ends at once.
             if part.is_open()
                 && part.symbol().is_some()
-                && (!has_open_parts(self) || self.visits.is_new(part.0))
+                && (self.visits.is_new(part.0) || !has_open_parts(self))
             {
                 path.push((part, self.pending.len()));
             } else {
                 self.pending.push(part);
             }
-            next = loop {
+            next = 'field: loop {
                 let Some(&(cell, start)) = path.last() else { return false };
-                let done = self.pending.len() - start;
-                if done < self.shapes.size(cell) {
-                    break self.field(cell, done);
+                for index in self.pending.len() - start..self.shapes.size(cell) {
+                    let field = self.field(cell, index);
+                    if field.is_open() {
+                        break 'field field;
+                    }
+                    self.walked += 1;
+                    self.pending.push(field);
                 }
                 path.pop();
                 let finished = self.close_cell(cell, start);

@@ -47,47 +47,58 @@ impl Heap {
         max_words: usize,
         budget: &Budget,
     ) -> bool {
+        // The cell in hand, and where its finished fields start. Those around it wait in `pairs`.
         self.pairs.clear();
-        let mut next = root;
-        loop {
-            let term = self.resolve(next);
-            if !term.is_boxed() {
-                graph.roots.push(term);
-            } else if term.is_variable() {
-                let numbered = Value::numbered(graph.variables);
-                graph.variables += 1;
-                changed.push((term, self.field(term, 0)));
-                self.store(term.payload(), numbered);
-                graph.roots.push(numbered);
-            } else if self.field(term, 0).is_forward() {
-                graph.roots.push(graph.words[self.field(term, 0).payload()]);
-            } else {
-                self.pairs.push((term, Value::index(graph.roots.len())));
-            }
-            if graph.words.len() + self.pairs.len() > max_words || budget.check().is_err() {
+        let Some(mut cell) = self.export_known(root, graph, changed) else { return true };
+        let mut start = graph.roots.len();
+        'cells: loop {
+            if graph.words.len() + self.pairs.len() >= max_words || budget.check().is_err() {
                 return false;
             }
-            next = loop {
-                let Some(&(cell, start)) = self.pairs.last() else { return true };
-                let done = graph.roots.len() - start.small() as usize;
-                if done < self.shapes.size(cell) {
-                    let field = self.field(cell, done);
-                    if field.is_boxed() {
-                        break field;
-                    }
-                    graph.roots.push(field);
-                    continue;
+            let size = self.shapes.size(cell);
+            for index in graph.roots.len() - start..size {
+                if let Some(part) = self.export_known(self.field(cell, index), graph, changed) {
+                    self.pairs.push((cell, Value::index(start)));
+                    (cell, start) = (part, graph.roots.len());
+                    continue 'cells;
                 }
-                self.pairs.pop();
-                let header = graph.words.len();
-                let copy = graph.finish_cell(&self.shapes, cell, done);
-                if !copy.is_boxed() {
-                    graph.words.push(copy);
-                }
-                changed.push((cell, self.field(cell, 0)));
-                self.store(cell.payload(), Value::forward(header));
-            };
+            }
+            let header = graph.words.len();
+            let copy = graph.finish_cell(&self.shapes, cell, size);
+            if !copy.is_boxed() {
+                graph.words.push(copy);
+            }
+            changed.push((cell, self.field(cell, 0)));
+            self.store(cell.payload(), Value::forward(header));
+            let Some((outer, outer_start)) = self.pairs.pop() else { return true };
+            (cell, start) = (outer, outer_start.small() as usize);
         }
+    }
+
+    /// Pushes the copy of a term that needs no walk. Otherwise gives the cell to walk.
+    #[inline(always)]
+    fn export_known(
+        &mut self,
+        term: Value,
+        graph: &mut Graph,
+        changed: &mut Vec<(Value, Value)>,
+    ) -> Option<Value> {
+        let term = self.resolve(term);
+        let copy = if !term.is_boxed() {
+            term
+        } else if term.is_variable() {
+            let numbered = Value::numbered(graph.variables);
+            graph.variables += 1;
+            changed.push((term, self.field(term, 0)));
+            self.store(term.payload(), numbered);
+            numbered
+        } else if self.field(term, 0).is_forward() {
+            graph.words[self.field(term, 0).payload()]
+        } else {
+            return Some(term);
+        };
+        graph.roots.push(copy);
+        None
     }
 
     /// Copies a graph onto the heap, and gives its roots.

@@ -2,6 +2,7 @@
 
 use super::Tracer;
 use crate::Value;
+use crate::term::for_each_index;
 
 /// A minor collection skips the entries that have not changed since the last one.
 #[derive(Debug, Default)]
@@ -26,14 +27,7 @@ impl Roots {
     /// Pushes `count` values, given by their index.
     #[inline(always)]
     pub fn push_each(&mut self, count: usize, value: impl Fn(usize) -> Value) {
-        // Unrolled for the usual sizes: a general loop's set-up costs more than they do.
-        match count {
-            1 => self.values.extend(std::array::from_fn::<_, 1, _>(value)),
-            2 => self.values.extend(std::array::from_fn::<_, 2, _>(value)),
-            3 => self.values.extend(std::array::from_fn::<_, 3, _>(value)),
-            4 => self.values.extend(std::array::from_fn::<_, 4, _>(value)),
-            _ => self.values.extend((0..count).map(value)),
-        }
+        for_each_index(count, |index| self.values.push(value(index)));
     }
 
     #[inline]
