@@ -37,7 +37,13 @@ fn unpack(heap: &Heap, term: Value, symbol: Symbol, fields: &[Def], registers: W
         }
         return is_numeral;
     };
-    for_each_index(fields.len(), |index| registers.set(fields[index], heap.part(cell, index)));
+    if let [first, second] = *fields {
+        let parts = (heap.part(cell, 0), heap.part(cell, 1));
+        registers.set(first, parts.0);
+        registers.set(second, parts.1);
+    } else {
+        for_each_index(fields.len(), |index| registers.set(fields[index], heap.part(cell, index)));
+    }
     true
 }
 

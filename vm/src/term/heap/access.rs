@@ -137,7 +137,13 @@ impl Heap {
         argument: impl Fn(usize) -> Value,
     ) -> Value {
         let address = self.allocate(arity);
-        for_each_index(arity, |index| self.store(address + index, argument(index)));
+        if arity == 2 {
+            let (first, second) = (argument(0), argument(1));
+            self.store(address, first);
+            self.store(address + 1, second);
+        } else {
+            for_each_index(arity, |index| self.store(address + index, argument(index)));
+        }
         Value::cell(symbol, address)
     }
 
