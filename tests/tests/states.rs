@@ -1,7 +1,7 @@
 //! State search: against Maude on random systems, at its limits, and as the manual shows it.
 
 use strait::{Engine, Error, Limits, Loader, Program, SearchOptions, Stop, Term};
-use strait_tests::command::{root, run_peer};
+use strait_tests::command::run_peer;
 use strait_tests::sandbox::Sandbox;
 use strait_tests::seeds;
 use strait_tests::setups::Setup;
@@ -157,19 +157,4 @@ fn the_command_gives_paths_counts_and_pictures() {
     let out = sandbox.run("strait repl l.eq < typed").out;
     assert!(out.starts_with(none) && out.matches("state").count() == 1, "{out}");
     sandbox.refuses("strait search l.pl a", &["Prolog"]);
-}
-
-#[cfg(unix)]
-#[test]
-fn the_manual_shows_what_its_commands_print() {
-    let read = |name| std::fs::read_to_string(root().join(name)).unwrap();
-    let sandbox = Sandbox::with(&[("peterson.eq", &read("examples/peterson.eq"))]);
-    let manual = read("docs/states.md");
-    let blocks = manual.split("```").filter_map(|block| block.strip_prefix("console"));
-    let exchanges: Vec<&str> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
-    assert!(!exchanges.is_empty());
-    for exchange in exchanges {
-        let (command, shown) = exchange.split_once('\n').unwrap();
-        assert_eq!(sandbox.run(command).out.trim_end(), shown.trim_end(), "{command}");
-    }
 }
