@@ -1,11 +1,13 @@
 """Reads a REC specification, and writes it as a program in OCaml or Haskell.
 
-Sorts become data types and operations become strict functions. A program evaluates the
-specification's terms. Given any argument, it also prints the size of each result.
+Sorts become data types and operations become strict functions. A call that a right side
+repeats is made once, as in Strait and Maude. A program evaluates the specification's
+terms. Given any argument, it also prints the size of each result.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Container
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -77,6 +79,26 @@ def take_term(rest: list[str]) -> Term:
     return term
 
 
+def repeated_call(term: Term, operations: Container[str]) -> Term | None:
+    """Give a smallest call that stands twice in a term."""
+    calls = Counter(
+        tuple(take_term(term[start:][::-1]))
+        for start, token in enumerate(term)
+        if token in operations
+    )
+    repeated = [list(call) for call, count in calls.items() if count > 1]
+    return min(repeated, key=len, default=None)
+
+
+def replaced(term: Term, part: Term, name: str) -> Term:
+    result: Term = []
+    for token in term:
+        result.append(token)
+        if result[-len(part) :] == part:
+            result[-len(part) :] = [name]
+    return result
+
+
 def rules(rest: list[str]) -> list[Rule]:
     found = []
     while rest:
@@ -122,6 +144,17 @@ class Writer:
                 parts.append(self.name(token))
         return "".join(parts)
 
+    def body(self, rule: Rule) -> str:
+        """Give a right side, with a `let` for each call that it repeats."""
+        right = rule.right
+        bindings: list[str] = []
+        while call := repeated_call(right, self.source.operations):
+            # No name in a specification has a space.
+            name = f"shared {len(bindings)}"
+            bindings.append(f"let {self.name(name)} = {self.term(call)} in ")
+            right = replaced(right, call, name)
+        return "".join([*bindings, self.term(right)])
+
     def patterns(self, rule: Rule) -> str:
         """Give the arguments of a left side, each in brackets."""
         return self.term(rule.left)[1:-1].partition(" ")[2]
@@ -162,7 +195,7 @@ class OCaml(Writer):
             for rule in self.source.rules[name]:
                 guard = self.guard(rule, "=", "<>")
                 left = f"{self.patterns(rule)}{' when ' * bool(guard)}{guard}"
-                lines.append(f"| {left} -> {self.term(rule.right)}")
+                lines.append(f"| {left} -> {self.body(rule)}")
             lines.append("| _ -> raise Not_found")
         lines.append(
             "let show size value = if Array.length Sys.argv > 1 "
@@ -206,7 +239,7 @@ class Haskell(Writer):
             for rule in self.source.rules[name]:
                 guard = self.guard(rule, "==", "/=")
                 left = f"{self.patterns(rule)}{' | ' * bool(guard)}{guard}"
-                lines.append(f"{function} {left} = {self.term(rule.right)}")
+                lines.append(f"{function} {left} = {self.body(rule)}")
             lines.append(f"{function}{' _' * max(len(arguments), 1)} = undefined")
         lines += [
             "main = do",
