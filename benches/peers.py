@@ -22,8 +22,6 @@ import timing
 
 ENGINES = {"Strait": "auto", "Strait bytecode": "bytecode"}
 PEERS = ("Maude", "SWI-Prolog")
-SYSTEMS = [*ENGINES, *PEERS]
-PAIRS = [(peer, own) for peer in PEERS for own in ENGINES]
 SWIPL = ["swipl", "-q", "-O", "--stack-limit=8g"]
 LARGEST_PRINTED = 20_000
 # Maude evaluates the argument before it applies this equation.
@@ -199,9 +197,11 @@ def print_line(entries: list[str]) -> None:
     print(f"| {' | '.join(entries)} |", flush=True)
 
 
-def print_table(source: Iterator[Row]) -> list[Row]:
+def print_table(source: Iterator[Row], peers: list[str]) -> list[Row]:
     """Print each row as it is measured, and then the means."""
-    headings = [f"{name} (s)" for name in SYSTEMS] + [" / ".join(it) for it in PAIRS]
+    systems = [*ENGINES, *peers]
+    pairs = [(peer, own) for peer in peers for own in ENGINES]
+    headings = [f"{name} (s)" for name in systems] + [" / ".join(it) for it in pairs]
     print_line(["program", *headings])
     print("|---|" + "--:|" * len(headings))
     rows = []
@@ -210,10 +210,10 @@ def print_table(source: Iterator[Row]) -> list[Row]:
             print(f"{name} has nothing to evaluate", file=sys.stderr)
             continue
         rows.append((name, cells))
-        times = [str(cells.get(system, "")) for system in SYSTEMS]
-        print_line([f"`{name}`", *times, *(mean(rows[-1:], *pair) for pair in PAIRS)])
-    means = [mean(rows, *pair) for pair in PAIRS]
-    print_line(["geometric mean", *[""] * len(SYSTEMS), *means])
+        times = [str(cells.get(system, "")) for system in systems]
+        print_line([f"`{name}`", *times, *(mean(rows[-1:], *pair) for pair in pairs)])
+    means = [mean(rows, *pair) for pair in pairs]
+    print_line(["geometric mean", *[""] * len(systems), *means])
     return rows
 
 
@@ -255,7 +255,7 @@ def main() -> int:
         limit = options.limit
         bench = Bench(options.strait, options.repeats, limit, Path(scratch), peers)
         chosen = ((file.stem, bench.rewriting(str(file))) for file in files)
-        rows = print_table(chosen if files else bench.own_programs())
+        rows = print_table(chosen if files else bench.own_programs(), peers)
     if options.chart:
         groups = [
             (name, {system: (it.seconds, str(it)) for system, it in cells.items()})

@@ -14,12 +14,15 @@ from pathlib import Path
 
 SHORT, LONG, DEEP = 100_000, 1_000_000, 10_000_000
 LENGTH = "len([]) -> 0. len([_|T]) -> 1 + len(T).\n"
-TOTAL = "total([]) -> 0. total([X|T]) -> X + total(T).\n"
 APPEND = "app([], Y) -> Y. app([X|T], Y) -> [X|app(T, Y)].\n"
 DEPTH = "depth(z) -> 0. depth(c(X)) -> 1 + depth(X).\n"
 DIGIT = "".join(f"d({digit}). " for digit in range(10))
 SHARED = "dag(0, X, X) :- !. dag(N, X, Y) :- M is N - 1, dag(M, t(X, X), Y).\n"
-BITS = "bits(0, []). bits(N, [B|T]) :- N > 0, bit(B), bits(N - 1, T). bit(0). bit(1).\n"
+# No two branches have the same sum, so the loop check prunes none.
+ODD_SUM = """odd(0, _, Sum) :- Sum mod 2 = 1.
+odd(N, Part, Sum) :- N > 0, odd(N - 1, Part * 2, Sum).
+odd(N, Part, Sum) :- N > 0, odd(N - 1, Part * 2, Sum + Part).
+"""
 
 
 def chained_rules(size: int) -> str:
@@ -141,8 +144,8 @@ JOBS = (
     Job(
         "steps of a search of depth 60",
         DEEP,
-        lambda _: BITS + TOTAL,
-        ("solve", "bits(60, L), total(L) = 61", "--max-steps", "{}"),
+        lambda _: ODD_SUM,
+        ("solve", "odd(60, 2, 0)", "--max-steps", "{}"),
         "steps: 0 answers",
     ),
     Job(
