@@ -9,7 +9,7 @@ use strait_tests::command::root;
 use strait_tests::exercise::{exercise, limits};
 use strait_tests::seeds;
 use strait_tests::setups::HAS_NATIVE_CODE;
-use strait_vm::code::Module;
+use strait_vm::code::{Module, Opcode};
 use strait_vm::{Symbol, Theory, Value};
 
 /// Small, so that most changes hit code that runs.
@@ -131,6 +131,23 @@ fn a_built_in_cannot_be_counted() {
     let mut engine = Engine::new(&Loader::default().load_bytes("test.eqb", &file).unwrap());
     let answers = engine.solve("t(X)").unwrap().map(|answer| answer.unwrap().to_string());
     assert_eq!(answers.collect::<Vec<_>>(), ["X = -7"]);
+}
+
+/// Prolog's comparison names the culprit in its errors, and equations give the machine no names.
+#[test]
+fn equations_cannot_compare_as_prolog_does() {
+    let file = rewritten(&compiled("t(X) -> true :- X > 1. t(a) -> true."), |module| {
+        let all = module.instructions(0..module.code.len() as u32);
+        let guards = all.filter(|(_, instruction)| instruction.opcode() == Opcode::Guard);
+        for offset in guards.map(|(offset, _)| offset as usize).collect::<Vec<_>>() {
+            module.code[offset] = Opcode::Compare as u32;
+        }
+    });
+    let file = file.unwrap();
+    assert!(!verifies(&file));
+    let mut engine = Engine::new(&Loader::default().load_bytes("test.eqb", &file).unwrap());
+    let answers = engine.solve("t(X), X = a").unwrap().map(|answer| answer.unwrap().to_string());
+    assert_eq!(answers.collect::<Vec<_>>(), ["X = a"]);
 }
 
 #[test]

@@ -72,8 +72,7 @@ impl Site<'_> {
             I::SwitchSymbol { cases, .. } | I::SwitchConstant { cases, .. } => sorted(cases),
             I::Test { comparison, .. }
             | I::TestConstant { comparison, .. }
-            | I::Guard { comparison, .. }
-            | I::Compare { comparison, .. } => is_comparison(*comparison),
+            | I::Guard { comparison, .. } => is_comparison(*comparison),
             I::Fill { cell, index, .. } => self.has_argument(*cell, *index),
             I::Successor { symbol, .. }
             | I::Raise { symbol, .. }
@@ -131,6 +130,8 @@ impl Site<'_> {
             I::Allocate { saved, .. } | I::Try { saved, .. } => {
                 saved.len() <= MAX_REGISTERS as usize
             }
+            // These four read the names of symbols, which only a Prolog program's machine has.
+            I::Compare { comparison, .. } => is_prolog && is_comparison(*comparison),
             I::ExecuteTerm { arguments, .. } => {
                 is_prolog && arguments.len() <= MAX_REGISTERS as usize / 4
             }
